@@ -16,12 +16,15 @@ class Origin(NamedTuple):
     line: int | None = None
 
 
+NOWHERE = Origin()
+
+
 @dataclass(frozen=True)
 class Problem:
     """One fault in the input. The message names the element, the value and the remedy."""
 
     message: str
-    origin: Origin = Origin()
+    origin: Origin = NOWHERE
 
     def __str__(self) -> str:
         line = self.origin.line

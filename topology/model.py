@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from netsla.topology.errors import Origin
+from netsla.topology.errors import NOWHERE, Origin
 
 HOURS_PER_YEAR = 8760.0
 WINDOW_HOURS = {"month": 730.0, "quarter": 2190.0, "year": HOURS_PER_YEAR}
@@ -36,6 +36,15 @@ class Law:
     service_interval_hours: tuple[float, float] | None = None
     """The shortest and the longest time between calendar services; equal unless a range."""
     repair: Literal["exponential", "fixed"] = "exponential"
+
+
+@dataclass(frozen=True, slots=True)
+class PartSpec:
+    """One item of an equipment type's `parts`."""
+
+    equipment: str
+    count: int
+    needs: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,7 +90,7 @@ class Element:
     extra: Mapping[str, Any] = field(default_factory=dict)
     """Attributes of a network file that netsla does not know."""
     assumptions: tuple[str, ...] = ()
-    origin: Origin = Origin()
+    origin: Origin = NOWHERE
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,7 +120,7 @@ class Service:
     minimum_outage_hours: float = 0.0
     downtime_cost: float | None = None
     assumptions: tuple[str, ...] = ()
-    origin: Origin = Origin()
+    origin: Origin = NOWHERE
 
 
 @dataclass(frozen=True, slots=True)
@@ -125,7 +134,8 @@ class Option:
     excludes: tuple[str, ...] = ()
     changes: Mapping[str, Any] = field(default_factory=dict)
     """Its other keys, as plain dictionaries, lists and text."""
-    origin: Origin = Origin()
+    origin: Origin = NOWHERE
+    description: str = ""
 
 
 @dataclass(frozen=True, slots=True)

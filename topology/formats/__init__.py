@@ -1,0 +1,1 @@
+"""The file formats. Each yields plain records with their file and line."""

@@ -1,0 +1,39 @@
+"""What every format of network file is read into: plain records with their file and line."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from netsla.topology import limits
+from netsla.topology.errors import InputError, Origin, Problem
+
+
+@dataclass(slots=True)
+class Record:
+    """A node or a link, with its attributes as the file wrote them."""
+
+    id: str
+    fields: dict[str, Any]
+    origin: Origin
+    ends: tuple[str, ...] = ()
+    directed: bool = False
+    lines: Mapping[str, int] | None = None
+    """The line of each field, where it has one of its own."""
+
+
+@dataclass
+class Network:
+    """The content of a network file. `graph` holds the attributes of the whole."""
+
+    graph: Record
+    nodes: list[Record] = field(default_factory=list)
+    links: list[Record] = field(default_factory=list)
+    implies_nodes: bool = False
+    """Whether a link's ends declare their nodes, as in a table."""
+
+    def check_size(self) -> None:
+        if len(self.nodes) + len(self.links) > limits.ELEMENTS:
+            message = f"it has more than {limits.ELEMENTS:,} nodes and links, which is the limit."
+            raise InputError(Problem(message, Origin(self.graph.origin.file)))

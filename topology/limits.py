@@ -1,0 +1,12 @@
+"""Limits on input, set above what operators bring, so that no file exhausts time or memory."""
+
+FILE_BYTES = 256 * 2**20
+"""After decompression too."""
+ELEMENTS = 2_000_000
+"""Nodes, links, risks and parts together."""
+NESTING = 50
+ALIASED_VALUES = 5_000_000
+"""The values that YAML aliases may stand for, once expanded."""
+PARTS_PER_TYPE = 10_000
+PROBLEMS = 1_000
+"""Reading stops here: more would tell the user nothing new."""

@@ -1,0 +1,248 @@
+"""Turns the records of network files into the first draft of a study."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from netsla.topology.arcs import merge_arcs
+from netsla.topology.attributes import AGE_KEYS, FORMAT_KEY
+from netsla.topology.entries import NOTHING, Entry, Fact, add_fact, make_fact, read_fact
+from netsla.topology.errors import Origin
+from netsla.topology.findings import Findings, counted, listed, quoted
+from netsla.topology.formats.records import Network, Record
+from netsla.topology.forms import Form, fold
+from netsla.topology.keys import Key, find_key, near_miss
+from netsla.topology.layers import check_format
+from netsla.topology.mapping import Renames
+from netsla.topology.names import pair
+from netsla.topology.overlay import Draft, join_services, merged
+
+_BLANKS = frozenset({"", "-", "\u2013", "\u2014", "n/a", "null"})
+_NODE_NAMES = ("name", "sharedname", "sitename", "nodename")
+_MOST_CHECKED_KEYS = 500
+
+
+def draft_network(networks: Sequence[Network], renames: Renames, findings: Findings) -> Draft:
+    """Parse every attribute, and give each link a name of its own."""
+    draft = Draft()
+    nodes = draft.sections["nodes"]
+    for network in networks:
+        _read_graph(network.graph, draft, renames, findings)
+        _read_nodes(network.nodes, nodes, _RecordReader("node", renames, findings))
+    for name, node in nodes.items():
+        if "service" in node.facts:
+            join_services(draft, name, node)
+            del node.facts["service"]
+    links: list[Entry] = []
+    for network in networks:
+        if network.implies_nodes:
+            _imply_nodes(network.links, nodes, findings)
+        links += _read_links(network.links, draft, _RecordReader("link", renames, findings))
+    draft.sections["links"] = _named(links, nodes)
+    return draft
+
+
+@dataclass(slots=True)
+class _Column:
+    """One attribute of a file: its key, if netsla knows it, and the values read so far."""
+
+    key: Key | None
+    facts: dict[str, Fact] = field(default_factory=dict)
+
+
+class _RecordReader:
+    """Reads records, keeping unknown attributes. Each distinct text is parsed once."""
+
+    def __init__(self, scope: str, renames: Renames, findings: Findings) -> None:
+        self.scope, self.renames, self.findings = scope, renames, findings
+        self.columns: dict[str, _Column] = {}
+
+    def entry(self, record: Record) -> Entry:
+        facts: dict[str, Fact] = {}
+        extra = {}
+        entry = Entry(record.id, facts, record.origin, record.ends, NOTHING, NOTHING)
+        for written, raw in record.fields.items():
+            column = self.columns.get(written) or self._column(written, record)
+            if column.key is None:
+                extra[written] = raw
+                continue
+            try:
+                fact = column.facts.get(raw) if type(raw) is str else None
+                if fact is None and (fact := self._fact(column, column.key, raw)) is None:
+                    continue
+                if fact.key in facts or fact.key in AGE_KEYS:
+                    add_fact(entry, fact)
+                else:
+                    facts[fact.key] = fact
+            except ValueError as error:
+                self._report(record, written, column.key, error)
+                entry.faulty = True
+        if extra:
+            entry.extra = extra
+        return entry
+
+    def _fact(self, column: _Column, key: Key, raw: Any) -> Fact | None:
+        if type(raw) is not str:
+            return read_fact(key, self.renames.kind(str(raw)) if key.name == "kind" else raw)
+        text = raw.strip()
+        if not text or (text.lower() in _BLANKS and key.name not in ("label", "name", "id")):
+            return None
+        fact = read_fact(key, self.renames.kind(text) if key.name == "kind" else text)
+        column.facts[raw] = fact
+        return fact
+
+    def _column(self, written: str, record: Record) -> _Column:
+        ours, key = self.renames.key(written), None
+        try:
+            key = find_key(self.scope, ours) if ours else None
+        except ValueError as error:
+            remedy = f"Rename it, or set it aside with --map {quoted(written + '=')}."
+            self.findings.error(_where(record, written), f"{error} {remedy}")
+            ours = ""
+        if key and key.name in ("ends", "extra", "description"):
+            key, ours = None, ""
+        checked = ours and self.scope != "study" and len(self.columns) < _MOST_CHECKED_KEYS
+        if key is None and checked and (meant := near_miss(self.scope, ours)):
+            self.findings.warn(
+                _where(record, written),
+                f"the {self.scope} attribute {quoted(written)} is not used. "
+                f"If it means {meant}, rename it or add --map {quoted(f'{written}={meant}')}.",
+            )
+        self.columns[written] = _Column(key)
+        return self.columns[written]
+
+    def _report(self, record: Record, written: str, key: Key, error: ValueError) -> None:
+        name = record.fields.get("label") or record.id or "-".join(record.ends)
+        subject = "the graph" if self.scope == "study" else f"{self.scope} {name}"
+        remedy = " --map THEIRS=OURS renames a kind." if key.name == "kind" else ""
+        self.findings.error(_where(record, written), f"{subject}: {written} {error}{remedy}")
+
+
+def _where(record: Record, written: str) -> Origin:
+    return Origin(record.origin.file, (record.lines or NOTHING).get(written, record.origin.line))
+
+
+def _read_graph(record: Record, draft: Draft, renames: Renames, findings: Findings) -> None:
+    if FORMAT_KEY in record.fields:
+        check_format(record.fields[FORMAT_KEY], _where(record, FORMAT_KEY), findings)
+    entry = _RecordReader("study", renames, findings).entry(record)
+    entry.name = ""
+    old = draft.sections["study"].get("")
+    draft.sections["study"][""] = merged(old, entry) if old else entry
+
+
+def _read_nodes(records: list[Record], nodes: dict[str, Entry], reader: _RecordReader) -> None:
+    for record in records:
+        entry = reader.entry(record)
+        if entry.extra and "label" not in entry.facts:
+            _label_from_name(entry)
+        old = nodes.get(entry.name)
+        if old is None:
+            nodes[entry.name] = entry
+        elif old.origin.file != entry.origin.file:
+            nodes[entry.name] = merged(old, entry)
+        else:
+            first = f", first on line {old.origin.line}" if old.origin.line else ""
+            message = f"node {quoted(entry.name)} is declared twice{first}. Rename or drop one."
+            reader.findings.error(entry.origin, message)
+
+
+def _label_from_name(node: Entry) -> None:
+    """igraph and Cytoscape keep what people call a node in `name`."""
+    for written, raw in node.extra.items():
+        if "name" in written.lower() and fold(written) in _NODE_NAMES and str(raw).strip():
+            node.facts["label"] = read_fact(Key("label", Form()), str(raw))
+            return
+
+
+def _imply_nodes(links: list[Record], nodes: dict[str, Entry], findings: Findings) -> None:
+    labels = Counter(node.get("label") for node in nodes.values())
+    by_label = {label: name for name, n in nodes.items() if labels[label := n.get("label")] == 1}
+    declared, implied = bool(nodes), []
+    for link in links:
+        link.ends = tuple(end if end in nodes else by_label.get(end, end) for end in link.ends)
+        for end in link.ends:
+            if end not in nodes and end not in labels:
+                nodes[end] = Entry(end, {}, link.origin, (), NOTHING, NOTHING)
+                implied.append(end)
+    if declared and implied:
+        message = f"links end on {listed(implied)}, which the table of nodes does not list."
+        findings.warn(nodes[implied[0]].origin, message)
+    spellings: dict[str, str] = {}
+    for name in nodes if implied else ():
+        if (first := spellings.setdefault(fold(name), name)) != name:
+            message = f"{quoted(first)} and {quoted(name)} are two nodes. Is one misspelt?"
+            findings.warn(nodes[name].origin, message)
+
+
+def _read_links(records: list[Record], draft: Draft, reader: _RecordReader) -> list[Entry]:
+    nodes, findings, index = draft.sections["nodes"], reader.findings, draft.index()
+    links, arcs, loops = [], [], []
+    for record in records:
+        link = reader.entry(record)
+        a, b = link.ends
+        if a not in nodes or b not in nodes:
+            for end in [end for end in link.ends if end not in nodes]:
+                hint = findings.hint(end, nodes)
+                several = len(index.nodes(end)) > 1
+                reason = (
+                    index.no_node(end, findings.hint)
+                    if several
+                    else f"no node {quoted(end)}.{hint or ' Declare it.'}"
+                )
+                findings.error(link.origin, f"link {link.name or f'{a}-{b}'}: {reason}")
+        elif a == b:
+            loops.append(link)
+        else:
+            links.append(link)
+            if record.directed:
+                arcs.append(link)
+    if loops:
+        sites = listed([nodes[loop.ends[0]].get("label", loop.ends[0]) for loop in loops])
+        message = f"left out {counted(len(loops), 'link')} from a node to itself, at {sites}."
+        findings.warn(loops[0].origin, message)
+    return merge_arcs(links, arcs, findings) if arcs else links
+
+
+def _named(links: list[Entry], nodes: dict[str, Entry]) -> dict[str, Entry]:
+    """Links by their `name`, else their id, else their ends: the first of these that is unique."""
+    for link in links:
+        if "id" in link.facts:
+            stated = link.facts.pop("id").value
+            link.name = link.name or stated
+    names = Counter(link.facts["name"].value for link in links if "name" in link.facts)
+    ids = Counter(link.name for link in links)
+    unnamed = []
+    for link in links:
+        own_id = link.name if ids[link.name] == 1 and link.name not in nodes else ""
+        name = link.facts.pop("name") if "name" in link.facts else None
+        if name is not None and names[name.value] == 1:
+            if own_id and own_id != name.value:
+                link.facts["id"] = make_fact("id", own_id, own_id)
+            link.name = name.value
+            continue
+        if name is not None:
+            link.facts.setdefault("label", make_fact("label", name.value, name.value))
+        link.name = "" if names.get(own_id) == 1 else own_id
+        if not link.name:
+            unnamed.append(link)
+    if unnamed:
+        _name_by_ends(unnamed, {link.name for link in links})
+    return {link.name: link for link in links}
+
+
+def _name_by_ends(links: list[Entry], taken: set[str]) -> None:
+    parallels: dict[tuple[str, str], tuple[str, int]] = {}
+    for link in links:
+        a, b = link.ends
+        stem, count = parallels.get(ends := pair(a, b)) or (f"{a}-{b}", 0)
+        name = ""
+        while not name or name in taken:
+            count += 1
+            name = stem if count == 1 else f"{stem}#{count}"
+        parallels[ends] = stem, count
+        link.name = name
+        taken.add(name)

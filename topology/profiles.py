@@ -1,0 +1,181 @@
+"""Applies types, defaults and built-in values. Elements that state the same share the result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from netsla.topology.attributes import AGE_KEYS, LAW_KEYS
+from netsla.topology.entries import NOTHING, UNSHARED_KEYS, Entry, Fact, Facts, lay_over
+from netsla.topology.model import HOURS_PER_YEAR, Law, PartSpec
+from netsla.topology.overlay import Draft
+from netsla.topology.values import exact_availability
+
+DETOUR = 1.3
+ESTIMATED_LENGTH = f"length {DETOUR} × the great circle"
+RESTORATION = "protection by restoration over any path"
+
+_BUILT_IN_LAWS = {
+    "dwdm": Fact("mtbf", 58 * HOURS_PER_YEAR, "58y", "mtbf 58y"),
+    "amplifier": Fact("mtbf", 58 * HOURS_PER_YEAR, "58y", "mtbf 58y"),
+    "switch": Fact("mtbf", 165_000.0, "165000h", "mtbf 165000h"),
+    "fibre": Fact("cut_rate", 0.002, "0.002", "0.002 cuts per km and year"),
+    "last_mile": Fact("availability", 0.999, "0.999", "availability 0.999"),
+}
+_ONE_CUT = Fact("cuts_per_year", 1.0, "1", "1 cut a year, as no length is known,")
+_FIBRE_MTTR = Fact("mttr", 6.0, "6h", "mttr 6h")
+_MTTR = Fact("mttr", 4.0, "4h", "mttr 4h")
+_NEW = Fact("age", 0.0, "0", "age 0")
+
+
+@dataclass(slots=True)
+class Profile:
+    """What follows from an element's kind and facts, apart from its names, place and length."""
+
+    values: dict[str, Any]
+    own_keys: frozenset[str]
+    unshared: tuple[str, ...]
+    """The keys of `values` that each element fills in for itself."""
+    law: Law | None = None
+    cut_rate: float | None = None
+    """Set where the law's cuts are still to be found from the element's length."""
+    parts: tuple[tuple[PartSpec, Profile], ...] = ()
+    assumptions: tuple[str, ...] = ()
+    faults: list[tuple[str, str]] = field(default_factory=list)
+    """The key at fault and a message, to report for each element."""
+    lacks_length: bool = False
+    """A `cut_rate` from its type or from `defaults` could not be used."""
+
+
+class Profiles:
+    """The profiles of one draft, whose types and tiers have been checked."""
+
+    def __init__(self, draft: Draft, unsound_types: set[str]) -> None:
+        self.draft = draft
+        self.types = {
+            name: entry
+            for name, entry in draft.sections["equipment"].items()
+            if name not in unsound_types
+        }
+        self.start = draft.single("study").get("start")
+        self.used: set[int] = set()
+        """The facts of types and `defaults` that some element took, by identity."""
+        self._known: dict[tuple[Any, ...], Profile] = {}
+
+    def of(self, kind: str, entry: Entry, located: bool = False) -> Profile:
+        """`located` says that both ends of a link have coordinates."""
+        key = (kind, located, *[fact.shape for fact in entry.facts.values()])
+        profile = self._known.get(key)
+        if profile is None:
+            profile = self._known[key] = self._element(kind, entry.facts, located)
+        return profile
+
+    def _element(self, kind: str, own: Facts, located: bool) -> Profile:
+        entry = self.draft.sections["defaults"].get(kind)
+        defaults: Facts = entry.facts if entry else NOTHING
+        named = own.get("equipment") or defaults.get("equipment")
+        typed: Facts = (
+            self.types[named.value].facts if named and named.value in self.types else NOTHING
+        )
+        has_parts = "parts" in typed and bool(typed["parts"].value)
+        if has_parts:
+            defaults = {key: fact for key, fact in defaults.items() if key not in LAW_KEYS}
+        facts = self._supported(lay_over(lay_over(defaults, typed), own))
+        self.used.update(id(fact) for key, fact in facts.items() if key not in own)
+        unshared = tuple(key for key in own if key in UNSHARED_KEYS)
+        profile = Profile(_values(facts), frozenset(own) - {"kind"}, unshared)
+        self._complete(
+            profile, kind, facts, None if has_parts else _BUILT_IN_LAWS.get(kind), located
+        )
+        if "kind" not in own and kind in ("dwdm", "ethernet"):
+            profile.assumptions += (f"kind {kind}",)
+        if kind == "lambda" and not (facts.keys() & {"protection", "routes"}):
+            profile.assumptions += (RESTORATION,)
+        return profile
+
+    def _supported(self, facts: dict[str, Fact]) -> dict[str, Fact]:
+        tiers = self.draft.sections["support"]
+        tier = tiers.get(facts["support"].value) if "support" in facts else None
+        if tier is not None:
+            facts.update(
+                {key: tier.facts[key] for key in ("mttr", "repair_cost") if key in tier.facts}
+            )
+        return facts
+
+    def _part(self, equipment: str, whole: Facts) -> Profile:
+        inherited = {key: whole[key] for key in ("stress", "mttr") if key in whole}
+        age = {key: whole[key] for key in AGE_KEYS if key in whole}
+        facts = self._supported(lay_over(lay_over(inherited, self.types[equipment].facts), age))
+        self.used.update(map(id, facts.values()))
+        profile = Profile({**_values(facts), "equipment": equipment}, frozenset(), ())
+        self._complete(profile, "part", facts, None, False)
+        return profile
+
+    def _complete(
+        self, profile: Profile, kind: str, facts: Facts, built_in: Fact | None, located: bool
+    ) -> None:
+        specs = facts["parts"].value if "parts" in facts else ()
+        profile.parts = tuple((spec, self._part(spec.equipment, facts)) for spec in specs)
+        for spec, part in profile.parts:
+            profile.faults += [(key, f"part {spec.equipment}: {text}") for key, text in part.faults]
+        chosen = next((facts[key] for key in LAW_KEYS if key in facts), built_in)
+        if chosen is None:
+            return
+        notes = []
+        if chosen.key == "cut_rate":
+            if "length" in facts or located:
+                notes.append(facts["length"].note if "length" in facts else ESTIMATED_LENGTH)
+                profile.cut_rate = chosen.value
+            elif kind == "fibre" and "cut_rate" not in profile.own_keys:
+                profile.lacks_length, chosen = chosen is not built_in, _ONE_CUT
+            else:
+                profile.faults.append(
+                    ("cut_rate", "cut_rate needs a length. Give one, or cuts_per_year.")
+                )
+                return
+        mttr = facts.get("mttr") or (_FIBRE_MTTR if kind == "fibre" else _MTTR)
+        age = self._age(profile, facts) if chosen.key == "mtbf" else None
+        profile.law = law = _law(chosen, mttr.value, age.value if age else 0.0, profile.values)
+        never_fails = law.kind == "quoted" and not law.unavailability
+        notes = [chosen.note, *notes, "" if never_fails else mttr.note, age.note if age else ""]
+        profile.assumptions = tuple(filter(None, notes))
+
+    def _age(self, profile: Profile, facts: Facts) -> Fact:
+        if "commissioned" not in facts:
+            return facts.get("age", _NEW)
+        day = facts["commissioned"].value
+        if self.start is None:
+            fault = "commissioned needs the contract's first day. State it, like start: 2027-01-01."
+        elif day > self.start:
+            fault = (
+                f"commissioned {day} is after the start, {self.start}. Correct one, or give age: 0."
+            )
+        else:
+            return Fact("age", 24.0 * (self.start - day).days, "")
+        if not self.draft.single("study").faulty:
+            profile.faults.append(("commissioned", fault))
+        return _NEW
+
+
+def _values(facts: Facts) -> dict[str, Any]:
+    return {key: fact.value for key, fact in facts.items() if key != "kind"}
+
+
+def _law(chosen: Fact, mttr_hours: float, age_hours: float, values: dict[str, Any]) -> Law:
+    common = {
+        "mttr_hours": mttr_hours,
+        "service_interval_hours": values.get("service_interval"),
+        "repair": values.get("repair", "exponential"),
+    }
+    if chosen.key == "availability":
+        return Law("quoted", unavailability=float(1 - exact_availability(chosen.data)), **common)
+    if chosen.key != "mtbf":
+        return Law("fibre", cuts_per_year=chosen.value, **common)
+    return Law(
+        "equipment",
+        mtbf_hours=chosen.value,
+        age_hours=age_hours,
+        weibull_shape=values.get("weibull_shape", 1.0),
+        stress=values.get("stress", 1.0),
+        **common,
+    )

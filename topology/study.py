@@ -1,0 +1,208 @@
+"""A study: a validated network with its services, options and costs."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from netsla.topology.entries import NOTHING, Entry, Fact
+from netsla.topology.errors import InputError, Origin
+from netsla.topology.findings import Findings, did_you_mean, listed, quoted
+from netsla.topology.layers import Layer, read_option, read_setting
+from netsla.topology.model import (
+    HOURS_PER_YEAR,
+    PRIMARY_NODE_KINDS,
+    Costs,
+    Element,
+    Model,
+    Option,
+    Service,
+)
+from netsla.topology.overlay import Draft, lay
+from netsla.topology.resolve import resolve
+from netsla.topology.services import make_service, service_facts
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class Study:
+    """What `load` returns. It never changes: the ``with_`` methods return a new one."""
+
+    def __init__(
+        self, draft: Draft, findings: Findings, name: str, checksum: str, files: tuple[str, ...]
+    ) -> None:
+        self._draft, self._index = draft, draft.index()
+        self._earlier_warnings = tuple(findings.warnings)
+        resolved = resolve(draft, self._index, findings)
+        self._renamed = resolved.renamed
+        self.name = name
+        """The file's name, for display."""
+        self.checksum = checksum
+        """SHA-256 over the input files, in hexadecimal."""
+        self.files = files
+        """The paths of the files that were read."""
+        self.nodes: dict[str, Element] = resolved.nodes
+        self.links: dict[str, Element] = resolved.links
+        self.risks: dict[str, Element] = resolved.risks
+        self.elements: dict[str, Element] = self.nodes | self.links | self.risks | resolved.parts
+        self.services: dict[str, Service] = resolved.services
+        self.options: dict[str, Option] = {
+            name: layer.option for name, layer in draft.options.items() if layer.option
+        }
+        self.applied: tuple[str, ...] = draft.applied
+        """The options that have been laid over it."""
+        self.equipment: dict[str, Mapping[str, Any]] = {
+            name: {key: fact.value for key, fact in entry.facts.items()}
+            for name, entry in draft.sections["equipment"].items()
+        }
+        self.costs: Costs = resolved.costs
+        own = draft.single("study")
+        self.model: Model = own.get("model", "repairable")
+        self.term_hours: float = own.get("term", HOURS_PER_YEAR)
+        self.start: date | None = own.get("start")
+        self.description: str = own.get("description", "")
+        self.warnings: tuple[str, ...] = tuple(dict.fromkeys(findings.warnings))
+        self.assumptions: tuple[str, ...] = tuple(dict.fromkeys(findings.assumptions))
+        """Those that belong to no element or service."""
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.nodes)} nodes, {len(self.links)} links, {len(self.services)} services"
+        return f"<Study {self.name}: {counts}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        rebuilt = ("primary", "secondary", "_by_title")
+        return {key: value for key, value in vars(self).items() if key not in rebuilt}
+
+    @cached_property
+    def primary(self) -> nx.MultiGraph[str]:
+        """The primary nodes and the fibres. An edge's key is its link's name."""
+        return self._graph(primary=True)
+
+    @cached_property
+    def secondary(self) -> nx.MultiGraph[str]:
+        """The switches and clients, and the links among them."""
+        return self._graph(primary=False)
+
+    def _graph(self, primary: bool) -> nx.MultiGraph[str]:
+        import networkx as nx
+
+        graph: nx.MultiGraph[str] = nx.MultiGraph()
+        for name, node in self.nodes.items():
+            if (node.kind in PRIMARY_NODE_KINDS) == primary:
+                graph.add_node(name, element=node)
+        for name, link in self.links.items():
+            a, b = link.ends
+            if (link.kind == "fibre") == primary and a in graph and b in graph:
+                graph.add_edge(a, b, name, element=link)
+        return graph
+
+    def title(self, name: str) -> str:
+        """What people call the element of this name."""
+        return self.elements[name].title
+
+    @cached_property
+    def _by_title(self) -> dict[str, Element]:
+        return {element.title: element for element in reversed(self.elements.values())}
+
+    def find_node(self, text: str) -> Element:
+        """The node with this id, or with this label where that is unique."""
+        text = str(text).strip()
+        found = self._index.nodes(text)
+        if len(found) != 1:
+            raise InputError(self._index.no_node(text, did_you_mean))
+        return self.nodes[found[0]]
+
+    def find(self, text: str) -> Element:
+        """The element with this name, title, label or id, or the link ``A-B`` in either order."""
+        text = str(text).strip()
+        if element := self.elements.get(text) or self._by_title.get(text):
+            return element
+        if self._index.nodes(text):
+            return self.find_node(text)
+        links = self._index.links(text)
+        if len(links) > 1:
+            raise InputError(self._index.no_link(text, did_you_mean))
+        if not links:
+            hint = did_you_mean(text, {*self.elements, *self._by_title})
+            raise InputError(f"no node, link or risk {quoted(text)}.{hint}")
+        return self.links[self._renamed.get(("links", links[0]), links[0])]
+
+    @cached_property
+    def _service_defaults(self) -> dict[str, Fact]:
+        return service_facts(self._draft, NOTHING)
+
+    def service_between(self, ends: Sequence[str]) -> Service:
+        """A service between these nodes, on the terms of `defaults.service`."""
+        name = " - ".join(map(str, ends))
+        nodes = [self.find_node(end) for end in ends]
+        try:
+            return make_service(name, nodes, self._service_defaults)
+        except ValueError as error:
+            raise InputError(f"service {name}: {error}") from None
+
+    def stated(self, name: str) -> dict[str, Any]:
+        """What a node, link or risk states itself, as study data that `with_changes` takes."""
+        element = self.find(name)
+        if element.kind == "part":
+            raise InputError(f"{element.title} is a part. Name the element that holds it.")
+        section = "risks" if element.kind == "risk" else "links" if element.ends else "nodes"
+        original = {final: own for (_, own), final in self._renamed.items()}
+        data = entry_data(self._draft.sections[section][original.get(element.name, element.name)])
+        data.pop("id", None)
+        return data if section == "risks" else {**data, "kind": element.kind}
+
+    def with_options(self, names: Iterable[str]) -> Study:
+        """The study with these options laid over it, and those that they require."""
+        layers = option_layers(self._draft, names)
+        return self._with(layers, Findings()) if layers else self
+
+    def with_changes(self, changes: Mapping[str, Any]) -> Study:
+        """The study with a change laid over it: plain data with the keys of an option."""
+        findings = Findings()
+        return self._with([read_option("", changes, Origin(), findings)], findings)
+
+    def with_settings(self, settings: Iterable[str]) -> Study:
+        """The study with ``--set`` values such as ``fibre.mttr=8h`` laid over it."""
+        findings = Findings()
+        layers = [read_setting(setting, findings) for setting in as_list(settings)]
+        return self._with(layers, findings) if layers else self
+
+    def _with(self, layers: Iterable[Layer], findings: Findings) -> Study:
+        findings.warnings += self._earlier_warnings
+        findings.assumptions += self.assumptions
+        draft = self._draft.copy()
+        for layer in layers:
+            lay(draft, layer, findings)
+        return Study(draft, findings, self.name, self.checksum, self.files)
+
+
+def as_list(texts: Iterable[str]) -> list[str]:
+    """One text on its own is taken as a list of one, not as its letters."""
+    return [texts] if isinstance(texts, str) else list(texts)
+
+
+def entry_data(entry: Entry) -> dict[str, Any]:
+    """An entry as plain study data."""
+    data: dict[str, Any] = {"ends": list(entry.ends)} if entry.ends else {}
+    for key, fact in entry.facts.items():
+        data[key] = fact.data if isinstance(fact.data, str) else copy.deepcopy(fact.data)
+    return {**data, "extra": dict(entry.extra)} if entry.extra else data
+
+
+def option_layers(draft: Draft, names: Iterable[str]) -> list[Layer]:
+    """The layers still to apply, in the study's order, so that the order asked does not matter."""
+    wanted = as_list(names)
+    for name in [name for name in wanted if name not in draft.options]:
+        known = f" The options are {listed(list(draft.options), 10)}." if draft.options else ""
+        remedy = did_you_mean(name, draft.options) or known or " The study has none."
+        raise InputError(f"no option {quoted(name)}.{remedy}")
+    needed = (other for name in draft.options if name in wanted for other in draft.needs(name))
+    chosen = dict.fromkeys([*draft.applied, *needed])
+    for option in filter(None, (draft.options[name].option for name in chosen)):
+        for other in [other for other in option.excludes if other in chosen]:
+            raise InputError(f"option {option.name} excludes option {other}. Choose one.")
+    return [draft.options[name] for name in chosen if name not in draft.applied]
