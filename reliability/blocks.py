@@ -1,0 +1,161 @@
+"""The blocks of a reliability diagram. The same component may stand in many of them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Something that works or does not, according to the blocks inside it."""
+
+    blocks: tuple[Block, ...] = ()
+    name: str = ""
+
+    @cached_property
+    def atoms(self) -> frozenset[str]:
+        """The names of the atoms in it."""
+        return frozenset().union(*[block.atoms for block in self.blocks])
+
+    @cached_property
+    def size(self) -> int:
+        """How many atoms it has, counting repeats."""
+        return sum([block.size for block in self.blocks])
+
+    @cached_property
+    def key(self) -> Hashable:
+        """Equal for blocks of the same structure, whatever their names and order."""
+        return type(self).__name__, frozenset(block.key for block in self.blocks)
+
+    @property
+    def has_repeats(self) -> bool:
+        """Whether some atom stands in it more than once."""
+        return self.size > len(self.atoms)
+
+
+class Atom(Block):
+    """A block whose insides appear nowhere else, so that its name stands for it."""
+
+    size = 1
+
+    @cached_property
+    def atoms(self) -> frozenset[str]:
+        return frozenset((self.name,))
+
+    @cached_property
+    def key(self) -> Hashable:
+        return self.name
+
+
+class Component(Atom):
+    """One thing that fails by its own law."""
+
+
+@dataclass(frozen=True, eq=False)
+class KofN(Atom):
+    """Parts of one element, of which `needs` must work."""
+
+    needs: int = 1
+
+
+class Independent(Atom):
+    """A wavelength that the textbook composition takes to share nothing with any other."""
+
+
+class Series(Block):
+    """Works while all of its blocks do."""
+
+
+class Parallel(Block):
+    """Works while one of its blocks does."""
+
+
+class Shared(Block):
+    """Holds one block whose branches have components in common, so no product rule applies."""
+
+
+class Shape(NamedTuple):
+    """A graph without its blocks: how many nodes, and the two nodes of each edge."""
+
+    nodes: int
+    edges: tuple[tuple[int, int], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh(Block):
+    """A graph that works while its terminals are joined.
+
+    `blocks` has one block for each node, then one for each edge. Meshes that are `layered` are
+    wavelengths restored over one and the same graph, which the solver then sweeps once for all.
+    """
+
+    shape: Shape = field(kw_only=True)
+    terminals: tuple[int, ...] = field(kw_only=True)
+    layered: bool = False
+
+    @cached_property
+    def graph_key(self) -> Hashable:
+        """Equal for meshes that differ in their terminals at most."""
+        return self.shape, tuple(block.key for block in self.blocks)
+
+    @cached_property
+    def key(self) -> Hashable:
+        return self.graph_key, frozenset(self.terminals)
+
+
+WORKING: Block = Series()
+BROKEN: Block = Parallel()
+BlockOf = Callable[[str], Block]
+
+
+def series(blocks: Iterable[Block], name: str = "") -> Block:
+    """Blocks in series, with constants folded and unnamed runs joined."""
+    kept: list[Block] = []
+    for block in blocks:
+        if block is BROKEN:
+            return BROKEN
+        if type(block) is Series and not block.name:
+            kept += block.blocks
+        else:
+            kept.append(block)
+    if not kept:
+        return WORKING
+    return kept[0] if len(kept) == 1 and not name else Series(tuple(kept), name)
+
+
+def parallel(blocks: Iterable[Block]) -> Block:
+    """Blocks in parallel, with constants folded and nested alternatives joined."""
+    kept: list[Block] = []
+    for block in blocks:
+        if block is WORKING:
+            return WORKING
+        if type(block) is Parallel:
+            kept += block.blocks
+        else:
+            kept.append(block)
+    if not kept:
+        return BROKEN
+    return kept[0] if len(kept) == 1 else Parallel(tuple(kept))
+
+
+def factors(block: Block) -> list[Block]:
+    """What must all work for the block to work: its series, opened through every name."""
+    if type(block) is not Series:
+        return [block]
+    return [factor for inner in block.blocks for factor in factors(inner)]
+
+
+def component_names(block: Block) -> list[str]:
+    """Each component in the block once, in the diagram's order."""
+    names: dict[str, None] = {}
+    stack = [block]
+    while stack:
+        top = stack.pop()
+        if type(top) is Component:
+            names[top.name] = None
+        else:
+            stack += reversed(top.blocks)
+    return list(names)

@@ -1,0 +1,169 @@
+"""A mesh or a shared block as plain numbers: the one form that the solver takes."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple
+
+from netsla.reliability.blocks import (
+    WORKING,
+    Atom,
+    Block,
+    Mesh,
+    Parallel,
+    Series,
+    Shared,
+    factors,
+    series,
+)
+
+Guard = tuple[int, ...]
+"""Variables that must all work."""
+
+
+class Link(NamedTuple):
+    """An edge that works while its guard does, and while any two `hosts` are joined."""
+
+    a: int
+    b: int
+    guard: Guard
+    hosts: tuple[int, ...] = ()
+
+
+class Problem(NamedTuple):
+    """Are the terminals joined? Variables fail independently, and may guard many things.
+
+    Hosts are nodes of a lower layer, which no link joins to the layer of the terminals.
+    """
+
+    variables: int
+    nodes: tuple[Guard, ...]
+    links: tuple[Link, ...]
+    terminals: tuple[int, ...]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is one graph in which each variable guards one node or link alone."""
+        guards = [*self.nodes, *(link.guard for link in self.links)]
+        once = sum(map(len, guards)) == self.variables == sum(map(bool, guards))
+        return once and not any(link.hosts for link in self.links)
+
+
+def formulate(block: Mesh | Shared) -> tuple[Problem, tuple[Block, ...]]:
+    """The block's problem, and the independent block that each variable stands for."""
+    if isinstance(block, Shared):
+        return _Flattener(block.blocks[0]).finish()
+    variables = tuple(inner for inner in block.blocks if inner is not WORKING)
+    numbers = iter(range(len(variables)))
+    guards = [() if inner is WORKING else (next(numbers),) for inner in block.blocks]
+    count, edges = block.shape
+    links = tuple([Link(a, b, guard) for (a, b), guard in zip(edges, guards[count:], strict=True)])
+    return Problem(len(variables), tuple(guards[:count]), links, block.terminals), variables
+
+
+class _Flattener:
+    """Draws nested series, parallels and meshes as one graph with guarded links."""
+
+    def __init__(self, root: Block) -> None:
+        self._nodes: list[list[Block]] = []
+        self._links: list[tuple[int, int, list[Block], tuple[int, ...]]] = []
+        self._layers: dict[Hashable, int] = {}
+        self._terminals: list[int] = []
+        counts = Counter(_atoms(root, set()))
+        self._repeated = {name for name, count in counts.items() if count > 1}
+        if isinstance(root, Mesh):
+            first = self._draw(root)
+            self._terminals = [first + terminal for terminal in root.terminals]
+        else:
+            self._terminals = [self._node([]), self._node([])]
+            self._connect(root, self._terminals[0], self._terminals[1], [])
+
+    def _node(self, guard: list[Block]) -> int:
+        self._nodes.append(guard)
+        return len(self._nodes) - 1
+
+    def _is_variable(self, block: Block) -> bool:
+        if isinstance(block, Atom):
+            return True
+        return block.atoms.isdisjoint(self._repeated) and not _has_outside_tie(block)
+
+    def _draw(self, mesh: Mesh) -> int:
+        """Copy a mesh's graph in. Returns the number of its first node."""
+        first = len(self._nodes)
+        for block in mesh.blocks[: mesh.shape.nodes]:
+            self._node(factors(block))
+        for (a, b), block in zip(mesh.shape.edges, mesh.blocks[mesh.shape.nodes :], strict=True):
+            self._connect(block, first + a, first + b, [])
+        return first
+
+    def _connect(self, block: Block, a: int, b: int, guard: list[Block]) -> None:
+        """Join two nodes by what works while the block and the guard do."""
+        inside = factors(block)
+        nested = [factor for factor in inside if not self._is_variable(factor)]
+        guard = guard + [factor for factor in inside if self._is_variable(factor)]
+        if not nested:
+            self._links.append((a, b, guard, ()))
+        for factor in nested:
+            far = b if factor is nested[-1] else self._node([])
+            if isinstance(factor, Mesh):
+                self._connect_mesh(factor, a, far, guard)
+            else:
+                for branch in factor.blocks:
+                    self._connect(branch, a, far, guard)
+            a, guard = far, []
+
+    def _connect_mesh(self, mesh: Mesh, a: int, b: int, guard: list[Block]) -> None:
+        if mesh.layered:
+            if mesh.graph_key not in self._layers:
+                self._layers[mesh.graph_key] = self._draw(mesh)
+            first = self._layers[mesh.graph_key]
+            self._links.append((a, b, guard, tuple(first + host for host in mesh.terminals)))
+            return
+        first = self._draw(mesh)
+        way_in, way_out, *others = (first + terminal for terminal in mesh.terminals)
+        self._links += [(a, way_in, guard, ()), (way_out, b, [], ())]
+        self._terminals += others  # a multipoint mesh is only ever in series with the whole
+
+    def finish(self) -> tuple[Problem, tuple[Block, ...]]:
+        """Blocks that guard the very same things become one variable."""
+        guards = [*self._nodes, *(guard for _, _, guard, _ in self._links)]
+        places: dict[Hashable, tuple[Block, dict[int, None]]] = {}
+        for place, guard in enumerate(guards):
+            for block in guard:
+                places.setdefault(block.key, (block, {}))[1][place] = None
+        together: dict[tuple[int, ...], list[Block]] = {}
+        for block, where in places.values():
+            together.setdefault(tuple(where), []).append(block)
+        numbered: list[list[int]] = [[] for _ in guards]
+        for variable, guarded in enumerate(together):
+            for place in guarded:
+                numbered[place].append(variable)
+        count = len(self._nodes)
+        links = tuple(
+            Link(a, b, tuple(guard), hosts)
+            for (a, b, _, hosts), guard in zip(self._links, numbered[count:], strict=True)
+        )
+        nodes = tuple(map(tuple, numbered[:count]))
+        problem = Problem(len(together), nodes, links, tuple(self._terminals))
+        return problem, tuple(series(blocks) for blocks in together.values())
+
+
+def _atoms(block: Block, layers: set[Hashable]) -> Iterator[str]:
+    """Each atom as often as it is drawn. A layer is drawn once, however many meshes use it."""
+    if isinstance(block, Atom):
+        yield block.name
+        return
+    if isinstance(block, Mesh) and block.layered:
+        if block.graph_key in layers:
+            return
+        layers.add(block.graph_key)
+    for inner in block.blocks:
+        yield from _atoms(inner, layers)
+
+
+def _has_outside_tie(block: Block) -> bool:
+    """Whether it holds a layered mesh, whose components other meshes use too."""
+    if isinstance(block, Mesh) and block.layered:
+        return True
+    return isinstance(block, Series | Parallel | Mesh) and any(map(_has_outside_tie, block.blocks))

@@ -1,0 +1,215 @@
+"""How a problem is solved: exactly where that is quick, else within bounds, else by sampling."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections import OrderedDict
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+
+import numpy as np
+
+from netsla.reliability.solver import layered, plain
+from netsla.reliability.solver.compiled import Floats
+from netsla.reliability.solver.diagram import Diagram
+from netsla.reliability.solver.ordering import Orderer
+from netsla.reliability.solver.problem import Link, Problem
+from netsla.reliability.solver.sweep import (
+    MAX_DIAGRAM_STATES,
+    Outcome,
+    Program,
+    dropping,
+    sampling,
+    sweep,
+    widest_level,
+)
+
+# Effort is counted in states at a nominal speed, not by the clock, so that results repeat.
+_QUICK_SECONDS = 0.6
+_STATES_PER_ESTIMATE = 4  # at the least: the estimate counts one level for each node
+_TRIAL_WIDTH = 200
+_CACHED_STATES = 20_000_000
+_CACHED_PROBLEMS = 512
+_SAMPLES = 16
+_T_95 = 2.131  # Student's t for _SAMPLES − 1 degrees of freedom
+
+
+@dataclass(frozen=True)
+class Solution:
+    """U lies between `failed` and `failed + dropped`."""
+
+    failed: float
+    works: float
+    dropped: float
+    birnbaum: Floats
+    program: Program | None = None
+    sampled: tuple[float, float] | None = None
+    """A sample's estimate of U, and half the width of its 95 % confidence interval."""
+
+
+class Solver:
+    """Solves one problem for any probabilities, and keeps what does not depend on them."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._plain = problem.is_plain
+        self._links = [(link.a, link.b) for link in problem.links]
+        pairs = self._links if self._plain else layered.affinities(problem)
+        self._orderer = Orderer(len(problem.nodes), pairs)
+        self._best = self._first_program()
+        self.diagram = self._quick_diagram()
+
+    def _program(self, order: list[int]) -> Program:
+        if self._plain:
+            program = plain.PlainProgram(self._problem, order)
+            if program.slots <= plain.MAX_SLOTS:
+                return program
+        return layered.LayeredProgram(self._problem, order)
+
+    def _first_program(self) -> Program:
+        """Search harder for an order the more states it stands to save."""
+        order, self._estimate = self._orderer.narrow(beam=8)
+        nodes = len(order)
+        for most in (128, 1024):
+            beam = int(min(most, self._estimate / nodes / 8))
+            if beam <= 16 or (most > 128 and self._estimate > 1e9):
+                break
+            wider = self._orderer.narrow(beam)
+            order, self._estimate = min((order, self._estimate), wider, key=lambda found: found[1])
+        return self._program(order)
+
+    @cached_property
+    def _candidates(self) -> list[Program]:
+        """Once states are dropped, width is not all: it pays to meet the terminals early."""
+        terminals = self._problem.terminals
+        orders = [self._orderer.narrow(32, [end])[0] for end in (terminals[0], terminals[-1])]
+        orders.append(self._orderer.outward(terminals))
+        if not self._plain:
+            apart = Orderer(len(self._problem.nodes), self._links).narrow(64)[0]
+            orders += [apart, apart[::-1], self._orderer.narrow(256)[0][::-1]]
+        return [self._best, *map(self._program, orders)]
+
+    def _quick_diagram(self) -> Diagram | None:
+        half = np.full(self._problem.variables, 0.5)
+        quick = _states_in(_QUICK_SECONDS, self._best)
+        if self._plain:
+            hopeless = self._estimate * _STATES_PER_ESTIMATE > quick
+            outcome = None if hopeless else sweep(self._best, half, half, max_states=quick)
+        elif not (outcome := sweep(self._best, half, half, max_states=quick / 20)):
+            likely = np.full(len(half), 0.1)
+            program, _ = self._trial(likely, 1 - likely)
+            outcome = sweep(program, half, half, max_states=quick)
+        return outcome.diagram if outcome else None
+
+    def _trial(self, down: Floats, up: Floats) -> tuple[Program, Outcome]:
+        """The candidate that loses least mass in a narrow sweep."""
+        trials = []
+        for program in self._candidates:
+            width = min(_TRIAL_WIDTH, max(8, _width_for(0.3, program)))
+            if outcome := sweep(program, down, up, dropping(0.0, width)):
+                trials.append((program, outcome))
+        return min(trials, key=lambda trial: trial[1].dropped)
+
+    def first(self, down: Floats, up: Floats) -> Solution:
+        """The exact solution if that is quick, else rough bounds to start from."""
+        if self.diagram:
+            failed, works, birnbaum = self.diagram.evaluate(down, up)
+            return Solution(failed, works, 0.0, birnbaum)
+        program, outcome = self._trial(down, up)
+        rough = Solution(0.0, 0.0, 1.0, np.zeros(len(down)), program)
+        return _improved(rough, outcome, down, up)
+
+
+def refine(
+    best: Solution, down: Floats, up: Floats, allowed: float, seconds: float, deadline: float
+) -> Solution:
+    """Widen the sweep until it drops no more than `allowed`, or time or memory runs out.
+
+    `seconds` sets the first width, so that the steps do not depend on the machine's speed.
+    """
+    program = best.program
+    assert program is not None
+    keepable = MAX_DIAGRAM_STATES // len(program.variables)  # so that importance is refined too
+    width = max(2 * _TRIAL_WIDTH, min(_width_for(seconds / 4, program), keepable))
+    while True:
+        width = min(width, widest_level(program))
+        began = time.monotonic()
+        outcome = sweep(program, down, up, dropping(allowed, width), deadline=deadline)
+        if outcome is None:
+            return best
+        best = _improved(best, outcome, down, up)
+        now = time.monotonic()
+        if best.dropped <= allowed or width == widest_level(program):
+            return best
+        if now + 1.5 * (now - began) > deadline:
+            return best
+        width *= 3
+
+
+def sample(best: Solution, down: Floats, up: Floats, seed: int, seconds: float) -> Solution:
+    """Estimate U within the bounds, from sweeps that each keep a fair draw of the states."""
+    program = best.program
+    assert program is not None
+    width = min(max(16, _width_for(seconds / _SAMPLES, program) // 3), widest_level(program) // 2)
+    estimates = []
+    for stream in np.random.SeedSequence(abs(seed)).spawn(_SAMPLES):
+        outcome = sweep(program, down, up, sampling(width, np.random.default_rng(stream)))
+        assert outcome is not None
+        estimates.append(outcome.failed)
+    mean = float(np.mean(estimates))
+    margin = _T_95 * float(np.std(estimates, ddof=1)) / math.sqrt(_SAMPLES)
+    if mean + margin <= best.failed:  # it saw less than is known for certain, so it says nothing
+        margin = best.dropped
+    return replace(best, sampled=(min(max(mean, best.failed), best.failed + best.dropped), margin))
+
+
+def _improved(best: Solution, outcome: Outcome, down: Floats, up: Floats) -> Solution:
+    if outcome.dropped > best.dropped:
+        return best
+    birnbaum = outcome.diagram.evaluate(down, up)[2] if outcome.diagram else best.birnbaum
+    return Solution(outcome.failed, outcome.works, outcome.dropped, birnbaum, best.program)
+
+
+def _states_in(seconds: float, program: Program) -> float:
+    return seconds * 1e9 / program.nanoseconds_per_state
+
+
+def _width_for(seconds: float, program: Program) -> int:
+    return int(min(_states_in(seconds, program) / len(program.variables), 1e9))
+
+
+_solvers: OrderedDict[Problem, Solver] = OrderedDict()
+_lock = threading.Lock()
+
+
+def solver_for(problem: Problem) -> Solver:
+    """The problem's solver. Recent ones are kept: models, years and options share their shapes."""
+    with _lock:
+        if problem in _solvers:
+            _solvers.move_to_end(problem)
+            return _solvers[problem]
+    solver = Solver(problem)
+    with _lock:
+        _solvers[problem] = solver
+        states = sum([kept.diagram.states for kept in _solvers.values() if kept.diagram])
+        while len(_solvers) > 1 and (states > _CACHED_STATES or len(_solvers) > _CACHED_PROBLEMS):
+            oldest = _solvers.popitem(last=False)[1]
+            states -= oldest.diagram.states if oldest.diagram else 0
+    return solver
+
+
+def forget_solvers() -> None:
+    """Drop the kept solvers, to free their memory or to time a first solution."""
+    with _lock:
+        _solvers.clear()
+
+
+@cache
+def compile_kernels(with_layers: bool) -> None:
+    """Compile or load the kernels by solving a toy, so that no time limit pays for it."""
+    links = (Link(0, 1, (0,)), Link(1, 2, (0, 1) if with_layers else (1,)))
+    half = np.full(2, 0.5)
+    Solver(Problem(2, ((), (), ()), links, (0, 2))).first(half, half)
+    dropping(0.5, 1)(half, 0.0, 1)
