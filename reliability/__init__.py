@@ -1,0 +1,26 @@
+"""What follows from a study: availability and its causes. Opens no file and prints nothing."""
+
+from netsla.reliability.diagram import DiagramBlock
+from netsla.reliability.explanation import (
+    CutSet,
+    Explanation,
+    Explanations,
+    Importance,
+    SinglePoint,
+    WorksImpact,
+)
+from netsla.reliability.results import Analysis, Figure, LambdaResult, ServiceResult
+
+__all__ = [
+    "Analysis",
+    "CutSet",
+    "DiagramBlock",
+    "Explanation",
+    "Explanations",
+    "Figure",
+    "Importance",
+    "LambdaResult",
+    "ServiceResult",
+    "SinglePoint",
+    "WorksImpact",
+]

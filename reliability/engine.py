@@ -1,0 +1,157 @@
+"""Solves the services of one study, sharing the work that they have in common."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cache, lru_cache
+
+from netsla.reliability.blocks import Block, component_names
+from netsla.reliability.evaluation import Evaluation
+from netsla.reliability.laws import Odds, failures_per_year, odds
+from netsla.reliability.results import Figure, LambdaResult, ServiceResult, Settings
+from netsla.reliability.structure import Builder, Structure, Wavelength
+from netsla.topology.model import Law, Model, Service
+from netsla.topology.study import Study
+
+
+class Allowance:
+    """A service's time limit, shared among the figures that turn out to need any."""
+
+    def __init__(self, seconds: float) -> None:
+        self._seconds = self._left = seconds
+
+    def tighten(
+        self, evaluations: list[Evaluation], settings: Settings, share: float = 1.0
+    ) -> None:
+        """Bring each evaluation within the tolerance, in `share` of the time that is left."""
+        rough = [each for each in evaluations if not each.within(settings.tolerance)]
+        began, seconds = time.monotonic(), self._left * share
+        for done, evaluation in enumerate(rough):
+            left = max(0.0, began + seconds - time.monotonic()) / (len(rough) - done)
+            nominal = self._seconds * min(share, 0.75) / len(rough)
+            evaluation.tighten(settings.tolerance, left, nominal, settings.seed)
+        self._left = max(0.0, self._left - (time.monotonic() - began))
+
+
+class Engine:
+    """The diagrams and figures of one study's services, with the elements in `out` down."""
+
+    def __init__(self, study: Study, settings: Settings, out: Iterable[str] = ()) -> None:
+        self.study = study
+        self.settings = settings
+        self.model: Model = settings.model or study.model
+        self.builder = Builder(study, out)
+        self._lambdas: dict[tuple[str, float], LambdaResult] = {}
+        self.structure = lru_cache(maxsize=64)(self._structure)
+        self.odds_of = cache(self._odds_of)
+        self.frequency_of = cache(self._frequency_of)
+
+    def _structure(self, service: Service, independent_layers: bool = False) -> Structure:
+        return self.builder.structure(service, independent_layers)
+
+    def law(self, component: str) -> Law:
+        """A component's law."""
+        law = self.study.elements[component].law
+        assert law is not None
+        return law
+
+    def _odds_of(self, model: Model, term_hours: float) -> Callable[[str], Odds]:
+        return cache(lambda name: odds(self.law(name), model, term_hours))
+
+    def _frequency_of(self, term_hours: float) -> Callable[[str], float]:
+        return cache(lambda name: failures_per_year(self.law(name), term_hours))
+
+    def evaluate(self, diagram: Block, odds_of: Callable[[str], Odds]) -> Evaluation:
+        """A diagram under any probabilities, within the tolerance and the time limit."""
+        evaluation = Evaluation(diagram, odds_of)
+        Allowance(self.settings.time_limit_seconds).tighten([evaluation], self.settings)
+        return evaluation
+
+    def evaluation(self, service: Service, model: Model) -> Evaluation:
+        """One service under one model, without its lambdas' own figures."""
+        diagram = self.structure(service, self.settings.independent_layers).diagram
+        return self.evaluate(diagram, self.odds_of(model, service.term_hours))
+
+    def figure(self, evaluation: Evaluation, model: Model, term_hours: float) -> Figure:
+        """What an evaluation found, with outages a year under the repairable model."""
+        down, up, least, most = value = evaluation.value()
+        outages = interval = None
+        if model == "repairable":
+            frequency = self.frequency_of(term_hours)
+            outages = sum(b * frequency(name) for name, b in evaluation.birnbaum().items()) + 0.0
+        if evaluation.margin is not None:
+            interval = max(least, down - evaluation.margin), min(most, down + evaluation.margin)
+        return Figure(up, down, value.exact, (least, most), outages, interval)
+
+    def components(self, service: Service) -> list[str]:
+        """The components that a service's figures depend on."""
+        structure = self.structure(service, False)
+        diagrams = [structure.diagram, *(each.diagram for each in structure.wavelengths)]
+        return list(dict.fromkeys(name for each in diagrams for name in component_names(each)))
+
+    def result(self, service: Service, with_lambdas: bool = True) -> ServiceResult:
+        """A service's figures under the models asked for."""
+        return self.solve(service, with_lambdas)[0]
+
+    def solve(
+        self, service: Service, with_lambdas: bool = True
+    ) -> tuple[ServiceResult, dict[Model, Evaluation]]:
+        """A service's figures, and the evaluation behind each."""
+        allowance = Allowance(self.settings.time_limit_seconds)
+        exact = self.structure(service, False)
+        wavelengths = exact.wavelengths if with_lambdas else ()
+        independent = self.settings.independent_layers and service.kind == "vlan"
+        diagrams = [self.structure(service, True).diagram] * independent + [exact.diagram]
+        term, models = service.term_hours, self.settings.models[::-1]
+        evaluations = [Evaluation(each, self.odds_of(m, term)) for each in diagrams for m in models]
+        allowance.tighten(evaluations, self.settings, 0.75 if wavelengths else 1.0)
+        figures = {
+            m: self.figure(each, m, term) for m, each in zip(models, evaluations, strict=False)
+        }
+        for model, truth in zip(models, evaluations[len(models) :], strict=False):
+            difference = truth.value().down - figures[model].unavailability
+            figures[model] = replace(figures[model], difference_from_exact=difference)
+        lambdas = self._lambda_results(wavelengths, term, allowance)
+        warnings = [*exact.warnings, *_limit_warnings(f"service {service.name}", figures.items())]
+        for each in lambdas:
+            both = [(model, getattr(each, model)) for model in models]
+            warnings += _limit_warnings(f"lambda {each.name}", both)
+        result = ServiceResult(
+            service,
+            self.model,
+            figures.get("ageing"),
+            figures.get("repairable"),
+            lambdas,
+            tuple(warnings),
+        )
+        return result, dict(zip(models, evaluations, strict=False))
+
+    def _lambda_results(
+        self, wavelengths: tuple[Wavelength, ...], term_hours: float, allowance: Allowance
+    ) -> tuple[LambdaResult, ...]:
+        fresh = {
+            each: {
+                m: Evaluation(each.diagram, self.odds_of(m, term_hours))
+                for m in self.settings.models
+            }
+            for each in wavelengths
+            if (each.name, term_hours) not in self._lambdas
+        }
+        allowance.tighten([one for both in fresh.values() for one in both.values()], self.settings)
+        for each, both in fresh.items():
+            figures = {model: self.figure(one, model, term_hours) for model, one in both.items()}
+            self._lambdas[each.name, term_hours] = LambdaResult(
+                each.name, each.ends, figures.get("ageing"), figures.get("repairable")
+            )
+        return tuple(self._lambdas[each.name, term_hours] for each in wavelengths)
+
+
+def _limit_warnings(who: str, figures: Iterable[tuple[Model, Figure]]) -> list[str]:
+    return [
+        f"{who}: the {model} figure reached the limit on time or memory before the tolerance, so "
+        "it is a sample's estimate within certain bounds. A longer --time-limit may narrow them."
+        for model, figure in figures
+        if figure.confidence_interval
+    ]

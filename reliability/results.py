@@ -1,0 +1,127 @@
+"""What an analysis is asked for, and what it finds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from netsla.topology.errors import InputError
+from netsla.topology.model import HOURS_PER_YEAR, MODELS, Model, Service
+
+MINUTES_PER_YEAR = HOURS_PER_YEAR * 60
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to compute."""
+
+    model: Model | None = None
+    """Compute this model alone, and judge by it. By default both, judged by the study's."""
+    tolerance: float = 1e-4
+    """The widest gap wanted between the bounds, relative to U; 0 asks for the exact value."""
+    time_limit_seconds: float = 30.0
+    """For each service."""
+    seed: int = 0
+    independent_layers: bool = False
+    """Give the textbook composition, in which no two lambdas share anything."""
+
+    def __post_init__(self) -> None:
+        if self.model not in (None, *MODELS):
+            raise InputError(f"model {self.model!r} is unknown. Use ageing or repairable.")
+        if not self.tolerance >= 0 or not self.time_limit_seconds > 0:
+            raise InputError("The tolerance must be 0 or more, and the time limit more than 0.")
+
+    @property
+    def models(self) -> tuple[Model, ...]:
+        """The models to compute."""
+        return (self.model,) if self.model else MODELS
+
+
+@dataclass(frozen=True)
+class Figure:
+    """An availability under one model."""
+
+    availability: float
+    unavailability: float
+    exact: bool
+    unavailability_bounds: tuple[float, float]
+    """The true value lies within these for certain."""
+    outages_per_year: float | None = None
+    """Under the repairable model."""
+    confidence_interval: tuple[float, float] | None = None
+    """At 95 %, for the unavailability, where a limit was reached and it is a sample's estimate."""
+    difference_from_exact: float | None = None
+    """With independent layers: this availability less the one that counts shared components."""
+
+    @property
+    def downtime_minutes_per_year(self) -> float:
+        """The expected time down in a year."""
+        return self.unavailability * MINUTES_PER_YEAR
+
+    @property
+    def mean_outage_hours(self) -> float | None:
+        """The mean length of an outage, or None if there are none."""
+        outages = self.outages_per_year
+        return HOURS_PER_YEAR * self.unavailability / outages if outages else None
+
+    def meets(self, target: float) -> bool:
+        """Whether the worse bound reaches a target availability."""
+        return self.unavailability_bounds[1] <= allowed_unavailability(target)
+
+
+def allowed_unavailability(target: float) -> float:
+    """1 − target from its decimal digits, plus a rounding error, so that 99.99 % meets 99.99 %."""
+    return float(1 - Decimal(repr(target))) * (1 + 1e-13)
+
+
+@dataclass(frozen=True)
+class LambdaResult:
+    """SA_λ of a lambda that a service can use."""
+
+    name: str
+    ends: tuple[str, ...]
+    ageing: Figure | None
+    repairable: Figure | None
+
+
+@dataclass(frozen=True)
+class ServiceResult:
+    """SA_λ or SA_vlan of one service."""
+
+    service: Service
+    model: Model
+    """The model that verdicts and rankings use."""
+    ageing: Figure | None
+    repairable: Figure | None
+    lambdas: tuple[LambdaResult, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        """The service's name."""
+        return self.service.name
+
+    @property
+    def figure(self) -> Figure:
+        """The figure under `model`."""
+        figure = self.ageing if self.model == "ageing" else self.repairable
+        assert figure is not None
+        return figure
+
+    @property
+    def meets_target(self) -> bool | None:
+        """The verdict by the worse bound, or None if there is no target."""
+        target = self.service.target
+        return None if target is None else self.figure.meets(target)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The results of some services, with every built-in value that they used."""
+
+    services: tuple[ServiceResult, ...]
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    def __getitem__(self, name: str) -> ServiceResult:
+        return {result.name: result for result in self.services}[name]

@@ -1,0 +1,170 @@
+"""Boolean algebra on a diagram in which components repeat, so that each counts once."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+
+import networkx as nx
+
+from netsla.reliability.blocks import (
+    WORKING,
+    Atom,
+    Block,
+    Mesh,
+    Parallel,
+    Series,
+    Shared,
+    factors,
+    parallel,
+    series,
+)
+
+_REST = "rest of "
+
+
+def simplify(block: Block) -> Block:
+    """An equal diagram in which only `Shared` blocks have components in common inside.
+
+    Repeats are dropped, a component that all branches need is pulled out in front of them, and
+    what still overlaps is marked for the solver.
+    """
+    if not block.has_repeats:
+        return block
+    block = _given(block, frozenset())
+    needed = frozenset(factor.name for factor in factors(block) if isinstance(factor, Atom))
+    return separate(_given_in_layers(block, needed))
+
+
+def separate(block: Block) -> Block:
+    """Wrap each smallest group of blocks that have components in common in `Shared`."""
+    if not block.has_repeats:
+        return block
+    groups = _overlapping(block.blocks)
+    if isinstance(block, Mesh):
+        if len(groups) < len(block.blocks):
+            return Shared((block,))
+        return replace(block, blocks=tuple(map(separate, block.blocks)))
+    inside = [
+        separate(group[0]) if len(group) == 1 else Shared((type(block)(tuple(group)),))
+        for group in groups
+    ]
+    if len(inside) == 1 and not block.name:
+        return inside[0]
+    return replace(block, blocks=tuple(inside))
+
+
+def _overlapping(blocks: Sequence[Block]) -> list[list[Block]]:
+    sets = nx.utils.UnionFind(range(len(blocks)))
+    first_in: dict[str, int] = {}
+    for index, block in enumerate(blocks):
+        sets.union(index, *{first_in.setdefault(atom, index) for atom in block.atoms})
+    groups: dict[int, list[Block]] = {}
+    for index, block in enumerate(blocks):
+        groups.setdefault(sets[index], []).append(block)
+    return list(groups.values())
+
+
+def _given(block: Block, working: frozenset[Hashable]) -> Block:
+    """The block where those with the keys in `working` are known to work."""
+    if not block.has_repeats and block.atoms.isdisjoint(working):
+        return block
+    if block.key in working:
+        return WORKING
+    if isinstance(block, Mesh):
+        return block if block.layered else _mesh_given(block, working)
+    if isinstance(block, Parallel):
+        return _factor_out([_given(branch, working) for branch in block.blocks])
+    while True:
+        needed = working | {factor.key for factor in factors(block) if isinstance(factor, Atom)}
+        before = block.size
+        block = _series_given(block, needed, set(working & block.atoms))
+        if type(block) is not Series or (block.size == before and not _gained(block, needed)):
+            return block
+
+
+def _gained(block: Block, needed: frozenset[Hashable]) -> bool:
+    return any(isinstance(factor, Atom) and factor.key not in needed for factor in factors(block))
+
+
+def _series_given(block: Block, needed: frozenset[Hashable], seen: set[Hashable]) -> Block:
+    """Keep the first copy of each factor of a series, and simplify it by the atoms beside it."""
+    if type(block) is Series:
+        rest = series([_series_given(inner, needed, seen) for inner in block.blocks])
+        return _renamed(block, rest)
+    if not isinstance(block, Atom):
+        block = _given(block, needed)
+    if block.key in seen:
+        return WORKING
+    seen.add(block.key)
+    return block
+
+
+def _renamed(whole: Block, rest: Block) -> Block:
+    """A lambda keeps its plain name only while its block's value is its own availability."""
+    if not whole.name:
+        return rest
+    changed = rest.atoms != whole.atoms and not whole.name.startswith(_REST)
+    return series([rest], _REST * changed + whole.name)
+
+
+def _factor_out(alternatives: list[Block]) -> Block:
+    """(x·y) + (x·z) = x·(y + z), and x + x·y = x."""
+    joined = parallel(alternatives)
+    if type(joined) is not Parallel or not joined.has_repeats:
+        return joined
+    by_needs: dict[frozenset[Hashable], Block] = {}
+    for branch in joined.blocks:
+        needs = frozenset(factor.key for factor in factors(branch))
+        twin = by_needs.setdefault(needs, branch)
+        if (
+            twin is not branch
+            and type(twin) is type(branch) is Series
+            and twin.name
+            and branch.name
+        ):
+            by_needs[needs] = replace(twin, name=f"{twin.name} = {branch.name}")
+    minimal = [needs for needs in by_needs if not any(other < needs for other in by_needs)]
+    branches = [by_needs[needs] for needs in minimal]
+    common = frozenset.intersection(*minimal)
+    if len(branches) == 1 or not common:
+        return parallel(branches)
+    rests = _factor_out([_without(branch, common) for branch in branches])
+    run: list[Block] = []
+    for factor in factors(branches[0]):  # the alternatives stand where the first one differs
+        if factor.key in common:
+            run.append(factor)
+        elif rests is not WORKING:
+            run.append(rests)
+            rests = WORKING
+    return series(run)
+
+
+def _without(block: Block, keys: frozenset[Hashable]) -> Block:
+    if type(block) is Series:
+        return _renamed(block, series([_without(inner, keys) for inner in block.blocks]))
+    return WORKING if block.key in keys else block
+
+
+def _mesh_given(mesh: Mesh, working: frozenset[Hashable]) -> Block:
+    """Pull out the atoms that every edge at one terminal needs, such as a switch's host."""
+    blocks = [_given(block, working) for block in mesh.blocks]
+    needs: dict[int, list[set[Hashable]]] = {terminal: [] for terminal in mesh.terminals}
+    atoms: dict[Hashable, Block] = {}
+    for ends, block in zip(mesh.shape.edges, blocks[mesh.shape.nodes :], strict=True):
+        for end in needs.keys() & ends:
+            own = {factor.key: factor for factor in factors(block) if isinstance(factor, Atom)}
+            atoms.update(own)
+            needs[end].append(set(own))
+    common = frozenset().union(*(set.intersection(*sets) for sets in needs.values()))
+    rest = replace(mesh, blocks=tuple(_given(block, common) for block in blocks))
+    return series([*(atom for key, atom in atoms.items() if key in common), rest])
+
+
+def _given_in_layers(block: Block, needed: frozenset[str]) -> Block:
+    """Layered meshes must stay alike, so only what the whole service needs is taken out of them."""
+    if isinstance(block, Atom) or not block.blocks or block.atoms.isdisjoint(needed):
+        return block
+    if isinstance(block, Mesh) and block.layered:
+        return replace(block, blocks=tuple(_given(inner, needed) for inner in block.blocks))
+    return replace(block, blocks=tuple(_given_in_layers(inner, needed) for inner in block.blocks))
