@@ -1,0 +1,83 @@
+"""The entry point: finds the subcommand, and turns bad input into exit status 2."""
+
+from __future__ import annotations
+
+import gc
+import io
+import os
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+# A command's module is imported only when it runs, so that each starts quickly.
+COMMANDS = {
+    "example": "List the samples, or write one out to start from.",
+    "check": "Audit an input: what was read, assumed, and looks wrong.",
+    "analyse": "SA_λ and SA_vlan of each service, under both models.",
+    "explain": "Why a service fails: diagram, cut sets, importance.",
+    "cost": "Maintenance cost of each component, and TCO.",
+    "readiness": "Operational readiness, and the best inspection interval.",
+    "compare": "The baseline beside each option, or files side by side.",
+    "suggest": "Redundancy worth adding, as options ready to paste.",
+    "optimise": "The best set of options for a budget or for the targets.",
+    "sla": "Breach probability, expected credits, safe commitment.",
+    "measure": "Availability as measured from an outage log.",
+    "report": "A page, a contract annex, a workbook or figures.",
+    "convert": "Write the network as GraphML or as a study.",
+}
+_SPELLINGS = {"analyze": "analyse", "optimize": "optimise"}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        name = _SPELLINGS.get(cmd_name, cmd_name)
+        if name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"netsla.cli.{name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        from netsla.topology.errors import InputError
+
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            from netsla.reports.text import printable
+
+            click.echo(printable(str(error)), err=True)
+            ctx.exit(2)
+        except KeyboardInterrupt:
+            click.echo("\nStopped.", err=True)
+            ctx.exit(130)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="netsla", message="netsla %(version)s")
+def main() -> None:
+    """How available each service of a two-layer network will be, why, and at what cost.
+
+    \b
+    To start:
+      netsla example reference -o first
+      netsla analyse first/reference.yaml
+    """
+
+
+def run() -> None:
+    """Run as a program."""
+    # A study is many small objects with few cycles: looking for cycles often only costs time.
+    gc.set_threshold(200_000, 50, 1000)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would compete with --jobs
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    main(prog_name="netsla")

@@ -1,0 +1,73 @@
+"""Tables and paragraphs for the terminal. Users' text is never read as markup or control codes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+Cell = str | Text
+
+
+def printable(text: str) -> str:
+    """The text with control characters spelled out, so that a name cannot drive the terminal."""
+    return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def plain(text: str, style: str = "") -> Text:
+    """Text to be shown as it is."""
+    return Text(printable(text), style)
+
+
+def heading(text: str) -> Text:
+    """The title of a section."""
+    return plain(text, "bold")
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[Cell]], align: str) -> Table:
+    """A table. `align` has a letter for each column: `l` for text, which wraps, `r` for numbers."""
+    made = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for header, side in zip(headers, align, strict=True):
+        if side == "r":
+            made.add_column(plain(header), justify="right", no_wrap=True, overflow="fold")
+        else:
+            made.add_column(plain(header), overflow="fold")
+    for row in rows:
+        made.add_row(*(cell if isinstance(cell, Text) else plain(cell) for cell in row))
+    return made
+
+
+def bullets(title: str, lines: Sequence[str]) -> RenderableType | None:
+    """A list under a heading, or None if it is empty."""
+    if not lines:
+        return None
+    grid = Table.grid(padding=(0, 1))
+    grid.add_column(no_wrap=True)
+    grid.add_column(overflow="fold")
+    for line in lines:
+        grid.add_row(" -", plain(line))
+    return Group(heading(title), grid)
+
+
+def page(*sections: RenderableType | None) -> Group:
+    """Sections with a blank line between them. Strings are plain text, and None is left out."""
+    shown = [
+        plain(each) if isinstance(each, str) else each for each in sections if each is not None
+    ]
+    return Group(*[part for section in shown for part in (Text(), section)][1:])
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun: `1 service`, `2 services`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    """Names with commas, cut short where they are many."""
+    rest = len(names) - most
+    return ", ".join(names[:most]) + (f" and {rest:,} more" if rest > 0 else "")
