@@ -10,3 +10,5 @@ ALIASED_VALUES = 5_000_000
 PARTS_PER_TYPE = 10_000
 PROBLEMS = 1_000
 """Reading stops here: more would tell the user nothing new."""
+WORKBOOK_MEMORY_BYTES = 2 * 2**30
+WORKBOOK_SECONDS = 120
