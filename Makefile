@@ -20,7 +20,9 @@ lint: $(VENV)/.has-test-$(FILES)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# ONLY=solver runs one part. ZOO names a folder with the Topology Zoo's GraphML files.
+# ONLY=solver runs one part. ZOO is a folder of the Topology Zoo's GraphML, for Cogentco and Kdl.
+export ZOO ?= ../shared/data/zoo
+export CARRIER ?= ../shared/acceptance/inputs/carrier.yaml
 bench: $(VENV)/.has-bench-$(FILES)
 	$(BIN)/python benchmarks/run.py $(ONLY)
 

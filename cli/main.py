@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import io
+import logging
 import os
 import sys
 from importlib import import_module
@@ -60,6 +61,11 @@ class _Commands(click.Group):
             ctx.exit(130)
 
 
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr)  # looked up now: a progress bar redirects it
+
+
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="netsla", message="netsla %(version)s")
 def main() -> None:
@@ -80,4 +86,7 @@ def run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    log = logging.getLogger("netsla")
+    log.setLevel(logging.INFO)
+    log.addHandler(_Notices())
     main(prog_name="netsla")

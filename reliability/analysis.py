@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from itertools import combinations
 from math import comb
@@ -52,8 +53,12 @@ def choose_services(
     if problems:
         raise InputError(problems)
     if all_pairs:
-        chosen += map(study.service_between, combinations(sites(study), 2))
+        chosen += [_pair(study, ends) for ends in combinations(sites(study), 2)]
     return list(dict.fromkeys(chosen)) if chosen or all_pairs else list(study.services.values())
+
+
+def _pair(study: Study, ends: tuple[str, str]) -> Service:
+    return replace(study.service_between(ends), name=" - ".join(map(study.title, ends)))
 
 
 def wants_all_pairs(study: Study) -> bool:

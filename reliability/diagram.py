@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from netsla.reliability.blocks import (
     WORKING,
     Block,
     Component,
-    Independent,
     KofN,
     Mesh,
     Parallel,
@@ -105,19 +104,16 @@ def _labelled(
         shared = sorted(atom.strip(UNNAMED) for atom, count in counts.items() if count > 1)
         arrangement = _arrangement(block.blocks[0])
         return DiagramBlock("mesh", "", figures, blocks, None, tuple(shared), arrangement)
-    if isinstance(block, Independent):
-        name, inner = block.name.partition(UNNAMED)[0], blocks[0]
-        return DiagramBlock(
-            "series", name, figures, inner.blocks if inner.type == "series" else blocks
-        )
-    return DiagramBlock(
-        "parallel" if isinstance(block, Parallel) else "series", block.name, figures, blocks
-    )
+    name = block.name.partition(UNNAMED)[0]
+    if len(blocks) == 1 and not blocks[0].name:  # a lambda that is one block lends it its name
+        return replace(blocks[0], name=name)
+    kind: BlockType = "parallel" if isinstance(block, Parallel) else "series"
+    return DiagramBlock(kind, name, figures, blocks)
 
 
 def _arrangement(block: Block) -> str:
     if not isinstance(block, Mesh):
         return "in parallel" if isinstance(block, Parallel) else "in series"
     if block.layered:
-        return "any path through the primary layer"
-    return f"{block.shape.nodes} nodes, {len(block.shape.edges)} spans"
+        return "the primary layer"
+    return f"{block.shape.nodes} nodes and {len(block.shape.edges)} spans"

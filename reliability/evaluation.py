@@ -79,7 +79,7 @@ class Evaluation:
         value = self.value()
         return (
             value.most - value.least
-            <= max(tolerance, 4 * _ROUNDING * bool(tolerance)) * value.least
+            <= max(tolerance, 100 * _ROUNDING * bool(tolerance)) * value.least
         )
 
     def tighten(self, tolerance: float, seconds: float, nominal_seconds: float, seed: int) -> None:
@@ -201,7 +201,7 @@ def _combine(block: Block, inside: list[Value]) -> Value:
     most = _rule(
         block, [(value.most, max(0.0, value.up + value.down - value.most)) for value in inside]
     )
-    return Value(down, up, min(down, least[0]), min(1.0, max(down, most[0])))
+    return Value(down, up, least[0] * (1 - _ROUNDING), min(1.0, most[0] * (1 + _ROUNDING)))
 
 
 def _rule(block: Block, inside: list[tuple[float, float]]) -> tuple[float, float]:

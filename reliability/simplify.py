@@ -11,10 +11,12 @@ from netsla.reliability.blocks import (
     WORKING,
     Atom,
     Block,
+    Component,
     Mesh,
     Parallel,
     Series,
     Shared,
+    component_names,
     factors,
     parallel,
     series,
@@ -29,11 +31,15 @@ def simplify(block: Block) -> Block:
     Repeats are dropped, a component that all branches need is pulled out in front of them, and
     what still overlaps is marked for the solver.
     """
-    if not block.has_repeats:
+    if len(component_names(block)) == _component_count(block):  # quicker than `has_repeats`
         return block
     block = _given(block, frozenset())
     needed = frozenset(factor.name for factor in factors(block) if isinstance(factor, Atom))
     return separate(_given_in_layers(block, needed))
+
+
+def _component_count(block: Block) -> int:
+    return 1 if type(block) is Component else sum(map(_component_count, block.blocks))
 
 
 def separate(block: Block) -> Block:
@@ -147,18 +153,26 @@ def _without(block: Block, keys: frozenset[Hashable]) -> Block:
 
 
 def _mesh_given(mesh: Mesh, working: frozenset[Hashable]) -> Block:
-    """Pull out the atoms that every edge at one terminal needs, such as a switch's host."""
+    """Pull out the atoms without which no path is left, such as the host of every lambda."""
     blocks = [_given(block, working) for block in mesh.blocks]
-    needs: dict[int, list[set[Hashable]]] = {terminal: [] for terminal in mesh.terminals}
-    atoms: dict[Hashable, Block] = {}
-    for ends, block in zip(mesh.shape.edges, blocks[mesh.shape.nodes :], strict=True):
-        for end in needs.keys() & ends:
-            own = {factor.key: factor for factor in factors(block) if isinstance(factor, Atom)}
-            atoms.update(own)
-            needs[end].append(set(own))
-    common = frozenset().union(*(set.intersection(*sets) for sets in needs.values()))
-    rest = replace(mesh, blocks=tuple(_given(block, common) for block in blocks))
-    return series([*(atom for key, atom in atoms.items() if key in common), rest])
+    needed_by: dict[Hashable, tuple[Block, set[int]]] = {}
+    for place, block in enumerate(blocks):
+        for factor in factors(block):
+            if isinstance(factor, Atom):
+                needed_by.setdefault(factor.key, (factor, set()))[1].add(place)
+    # A mesh is biconnected, so it outlives the loss of any one node or edge.
+    vital = [atom for atom, lost in needed_by.values() if len(lost) > 1 and _is_cut(mesh, lost)]
+    keys = frozenset(atom.key for atom in vital)
+    return series([*vital, replace(mesh, blocks=tuple(_given(block, keys) for block in blocks))])
+
+
+def _is_cut(mesh: Mesh, lost: set[int]) -> bool:
+    """Whether the terminals fall apart without the blocks at these places."""
+    sets = nx.utils.UnionFind()
+    for place, ends in enumerate(mesh.shape.edges, mesh.shape.nodes):
+        if place not in lost and lost.isdisjoint(ends):
+            sets.union(*ends)
+    return len({sets[terminal] for terminal in mesh.terminals}) > 1
 
 
 def _given_in_layers(block: Block, needed: frozenset[str]) -> Block:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from textwrap import fill
 
 from rich.console import Group, RenderableType
 
@@ -26,10 +27,11 @@ from netsla.topology.model import MODELS, Model
 
 _ROWS = 10
 _DIAGRAM_LINES = 60
+_LABEL_COLUMNS = 52  # what two values leave of 80
 _STATES = {
     "down": ("DOWN", "bold red"),
     "unprotected": ("unprotected", "yellow"),
-    "weakened": ("still protected", ""),
+    "weakened": ("fewer routes", ""),
     "unaffected": ("unaffected", "green"),
 }
 
@@ -147,16 +149,23 @@ def block_label(study: Study, block: DiagramBlock) -> str:
     """A block's line in a diagram."""
     if block.type == "component":
         return study.title(block.name)
+    kind = _kind_label(study, block)
+    return f"{title_of(study, block.name)}: {kind}" if block.name else kind
+
+
+def _kind_label(study: Study, block: DiagramBlock) -> str:
     if block.type == "k_of_n":
         return f"{block.needs} of {len(block.blocks)}"
     if block.type == "mesh":
         shared = listed([title_of(study, name) for name in block.shared], 3)
+        if len(block.shared) > 3:
+            shared = counted(len(block.shared), "component")
         if block.arrangement.startswith("in "):
             return f"{block.arrangement}, but sharing {shared}"
-        return f"mesh: {block.arrangement}" + f"; sharing {shared}" * bool(shared)
+        return f"mesh of {block.arrangement}" + f", sharing {shared}" * bool(shared)
     if not block.blocks:
         return "nothing can fail" if block.type == "series" else "no path"
-    return f"{title_of(study, block.name)}: {block.type}" if block.name else block.type
+    return block.type
 
 
 class _Sections:
@@ -204,9 +213,10 @@ class _Sections:
         rows: list[list[Cell]] = []
         for prefix, block, folded in lines[: _DIAGRAM_LINES if self._most else None]:
             label = block_label(self._study, block) + f" (+{len(block.blocks)})" * folded
-            rows.append(
-                [plain(prefix + label), *(numbers.fraction(block.figures[m]) for m in models)]
-            )
+            stem = prefix.replace("├", "│").replace("└", " ") + "  "
+            width = max(_LABEL_COLUMNS, len(stem) + 16)
+            wrapped = fill(label, width, initial_indent=prefix, subsequent_indent=stem)
+            rows.append([wrapped, *(numbers.fraction(block.figures[m]) for m in models)])
         parts: list[RenderableType] = [
             heading("Block diagram"),
             table(["block", *models], rows, "l" + "r" * len(models)),
@@ -268,7 +278,7 @@ class _Sections:
                 self._study.title(item.name),
                 f"{100 * item.downtime_share:.1f} %" if item.downtime_share >= 0.001 else "< 0.1 %",
                 *[numbers.duration(item.downtime_share * minutes)] * (result.model == "repairable"),
-                numbers.significant(item.birnbaum),
+                f"{item.birnbaum:.5f}" if item.birnbaum >= 0.001 else f"{item.birnbaum:.2e}",
             ]
             for item in self._explanation.importance
         ]

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from itertools import chain
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int32]
@@ -23,6 +26,22 @@ CERTAIN = -1
 """The variable of a level at which nothing can fail."""
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+@cache
+def _announce() -> None:
+    logging.getLogger("netsla").info("Compiling the solver. This takes some seconds, only once.")
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: object) -> None:
+        _announce()
+
+    def on_end(self, _: object) -> None:
+        """Nothing to say."""
+
+
+event.register("numba:compile", _Announcer())
 
 
 def kernel(function: _Function) -> _Function:
