@@ -181,4 +181,5 @@ def _given_in_layers(block: Block, needed: frozenset[str]) -> Block:
         return block
     if isinstance(block, Mesh) and block.layered:
         return replace(block, blocks=tuple(_given(inner, needed) for inner in block.blocks))
-    return replace(block, blocks=tuple(_given_in_layers(inner, needed) for inner in block.blocks))
+    inside = tuple(_given_in_layers(inner, needed) for inner in block.blocks)
+    return _renamed(block, series(inside)) if block.name else replace(block, blocks=inside)
