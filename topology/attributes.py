@@ -9,6 +9,8 @@ from netsla.topology.forms import Choice, Duration, Form, Fraction, Money, Names
 
 FORMAT_KEY = "netsla_format"
 FORMAT_VERSION = 1
+EMBEDDED_STUDY = "netsla_study"
+"""The graph attribute in which a network file holds what only a study can state."""
 
 LAW_KEYS = ("availability", "mtbf", "cuts_per_year", "cut_rate")
 """The keys that choose a law, strongest first."""
@@ -90,7 +92,7 @@ GROUPS: dict[str, tuple[Attribute, ...]] = {
         _A("host", Names(r"[;|\n]"), "node", "",
            "The primary node where a secondary node's lambdas enter."),
         _A("service", Names(), "node", "", "The services that it is an end of."),
-        _A("extra", forms.Table(forms.Anything(), "table", "{owner: us}"), "node link", "",
+        _A("extra", forms.Table(forms.Anything(), "table", "{owner: us}"), "study node link", "",
            "Your own attributes, kept and not used."),
     ),
     "Failure": (

@@ -96,12 +96,12 @@ class Null(str):
 
 
 class Tree(dict[str, Any]):
-    """A table of a study file, with the line of each key."""
+    """A table of a file, with its own line and that of each key."""
 
-    __slots__ = ("lines",)
+    __slots__ = ("line", "lines")
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, line: int | None = None) -> None:
+        self.line = line
         self.lines: dict[str, int] = {}
 
 

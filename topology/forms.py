@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from netsla.topology import limits, values
@@ -18,6 +19,7 @@ _SHORTEST_HOURS = 1e-6
 _FIT_HOURS = 1e9
 
 
+@lru_cache(maxsize=1024)
 def fold(word: str) -> str:
     """A key or a choice without its letter case, spaces and joining marks."""
     return re.sub(r"[\s_-]+", "", word).casefold()

@@ -21,6 +21,12 @@ _OTHER_NAMES = {
     "dist": "length",
     "fibrelength": "length",
     "fiberlength": "length",
+    "edgelabel": "label",
+    "edgeid": "id",
+    "linkid": "id",
+    "link": "name",
+    "linkname": "name",
+    "risk": "risks",
     "laborrate": "labour_rate",
     "srlg": "risks",
     "srlgs": "risks",
@@ -41,7 +47,7 @@ class Key(NamedTuple):
     unit: str = ""
 
 
-class _Rate(Form):
+class Rate(Form):
     """A failure rate, which must never be mistaken for its inverse."""
 
     def __init__(self, lifetime: Form) -> None:
@@ -94,7 +100,7 @@ def _named(scope: str, name: str) -> Key | None:
     if attribute is None:
         return None
     if folded in ("fit", "failurerate"):
-        return Key(attribute.key, _Rate(attribute.form), "fit" if folded == "fit" else "")
+        return Key(attribute.key, Rate(attribute.form), "fit" if folded == "fit" else "")
     return Key(attribute.key, _BARE_DAYS.get(folded, attribute.form))
 
 

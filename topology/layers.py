@@ -178,7 +178,7 @@ class _LayerReader:
     ) -> None:
         subject = (self.prefix + ("" if section == "study" else section)).rstrip(": ")
         entry = self.entries.read(section, "", data, origin, subject, (*inner, *others))
-        if entry.facts:
+        if entry.facts or entry.extra:
             self.sections[section] = [entry]
         seen = set()
         for written, raw in data.items():

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from netsla.topology.attributes import EMBEDDED_STUDY
 from netsla.topology.entries import Entry, origin_of
 from netsla.topology.errors import InputError, Origin
 from netsla.topology.findings import Findings, did_you_mean, quoted
@@ -29,8 +30,6 @@ if TYPE_CHECKING:
 
 Source: TypeAlias = "str | os.PathLike[str] | nx.Graph[Any] | Mapping[str, Any]"
 
-EMBEDDED_STUDY = "netsla_study"
-"""The graph attribute in which a network file holds what only a study can state."""
 _MOST_STRAYS = 5
 
 
@@ -108,7 +107,7 @@ class _Loader:
         if isinstance(source, str | os.PathLike):
             path = Path(source)
             self.name = path.name
-            return self._read(path), Origin(str(path)), path.parent
+            return self._read(path, alone=True), Origin(str(path)), path.parent
         if isinstance(source, Mapping):
             self.digest.update(repr(source).encode(errors="replace"))
             return source, Origin(), Path()
@@ -125,12 +124,12 @@ class _Loader:
             )
         return network
 
-    def _read(self, path: Path) -> Network | Mapping[str, Any]:
+    def _read(self, path: Path, alone: bool) -> Network | Mapping[str, Any]:
         stored = read_bytes(path)
         self.digest.update(stored)
         self.files.append(str(path))
         try:
-            return read_file(path, stored, self.renames, self.findings)
+            return read_file(path, stored, self.renames, self.findings, alone)
         except InputError as error:
             raise InputError([*self.findings.problems, *error.problems]) from None
 
@@ -164,7 +163,7 @@ class _Loader:
             self.findings.stop(origin, message + similar_file(path))
         if any(os.path.samefile(path, other) for other in self.files):
             self.findings.stop(origin, f"network: {quoted(named)} has been read already.")
-        network = self._read(path)
+        network = self._read(path, alone=False)
         if not isinstance(network, Network):
             self.findings.stop(origin, f"network: {quoted(named)} is a study. Name a network file.")
         return network

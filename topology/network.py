@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 from netsla.topology.arcs import merge_arcs
-from netsla.topology.attributes import AGE_KEYS, FORMAT_KEY
+from netsla.topology.attributes import AGE_KEYS, FORMAT_KEY, LINK_KIND, NODE_KIND
 from netsla.topology.entries import NOTHING, Entry, Fact, add_fact, make_fact, read_fact
 from netsla.topology.errors import Origin
 from netsla.topology.findings import Findings, counted, listed, quoted
@@ -21,8 +22,9 @@ from netsla.topology.names import pair
 from netsla.topology.overlay import Draft, join_services, merged
 
 _BLANKS = frozenset({"", "-", "\u2013", "\u2014", "n/a", "null"})
-_NODE_NAMES = ("name", "sharedname", "sitename", "nodename")
+_NODE_NAMES = ("name", "sharedname", "sitename", "nodename", "site")
 _MOST_CHECKED_KEYS = 500
+_MOST_CHECKED_ENTRIES = 5_000
 
 
 def draft_network(networks: Sequence[Network], renames: Renames, findings: Findings) -> Draft:
@@ -32,6 +34,7 @@ def draft_network(networks: Sequence[Network], renames: Renames, findings: Findi
     for network in networks:
         _read_graph(network.graph, draft, renames, findings)
         _read_nodes(network.nodes, nodes, _RecordReader("node", renames, findings))
+    _warn_of_unread_kinds(nodes.values(), "node", renames, findings)
     for name, node in nodes.items():
         if "service" in node.facts:
             join_services(draft, name, node)
@@ -41,6 +44,7 @@ def draft_network(networks: Sequence[Network], renames: Renames, findings: Findi
         if network.implies_nodes:
             _imply_nodes(network.links, nodes, findings)
         links += _read_links(network.links, draft, _RecordReader("link", renames, findings))
+    _warn_of_unread_kinds(links, "link", renames, findings)
     draft.sections["links"] = _named(links, nodes)
     return draft
 
@@ -127,7 +131,7 @@ def _where(record: Record, written: str) -> Origin:
 
 def _read_graph(record: Record, draft: Draft, renames: Renames, findings: Findings) -> None:
     if FORMAT_KEY in record.fields:
-        check_format(record.fields[FORMAT_KEY], _where(record, FORMAT_KEY), findings)
+        check_format(record.fields.pop(FORMAT_KEY), _where(record, FORMAT_KEY), findings)
     entry = _RecordReader("study", renames, findings).entry(record)
     entry.name = ""
     old = draft.sections["study"].get("")
@@ -153,9 +157,26 @@ def _read_nodes(records: list[Record], nodes: dict[str, Entry], reader: _RecordR
 def _label_from_name(node: Entry) -> None:
     """igraph and Cytoscape keep what people call a node in `name`."""
     for written, raw in node.extra.items():
-        if "name" in written.lower() and fold(written) in _NODE_NAMES and str(raw).strip():
+        if fold(written) in _NODE_NAMES and str(raw).strip():
             node.facts["label"] = read_fact(Key("label", Form()), str(raw))
             return
+
+
+def _warn_of_unread_kinds(
+    entries: Collection[Entry], scope: str, renames: Renames, findings: Findings
+) -> None:
+    """An attribute such as `type` that holds kinds would change every figure if it were read."""
+    spellings = (NODE_KIND if scope == "node" else LINK_KIND).spellings
+    for entry in islice(entries, _MOST_CHECKED_ENTRIES):
+        for written, raw in entry.extra.items() if "kind" not in entry.facts else ():
+            is_type = fold(written) in ("type", f"{scope}type", "role") and renames.key(written)
+            if is_type and spellings.get(fold(str(raw)), "dwdm") not in ("dwdm", "fibre"):
+                findings.warn(
+                    entry.origin,
+                    f"the {scope} attribute {quoted(written)} is not used, though {quoted(raw)} "
+                    f"is a kind. To use it, add --map {quoted(written + '=kind')}.",
+                )
+                return
 
 
 def _imply_nodes(links: list[Record], nodes: dict[str, Entry], findings: Findings) -> None:
@@ -212,6 +233,8 @@ def _named(links: list[Entry], nodes: dict[str, Entry]) -> dict[str, Entry]:
     for link in links:
         if "id" in link.facts:
             stated = link.facts.pop("id").value
+            if link.name and link.name != stated:
+                link.extra = {**link.extra, "id": stated}
             link.name = link.name or stated
     names = Counter(link.facts["name"].value for link in links if "name" in link.facts)
     ids = Counter(link.name for link in links)

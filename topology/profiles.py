@@ -88,7 +88,8 @@ class Profiles:
             profile, kind, facts, None if has_parts else _BUILT_IN_LAWS.get(kind), located
         )
         if "kind" not in own and kind in ("dwdm", "ethernet"):
-            profile.assumptions += (f"kind {kind}",)
+            fails = profile.law or profile.parts
+            profile.assumptions += (f"kind {kind}{'' if fails else ', which never fails,'}",)
         if kind == "lambda" and not (facts.keys() & {"protection", "routes"}):
             profile.assumptions += (RESTORATION,)
         return profile

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from netsla.topology.entries import NOTHING, Entry, Fact
+from netsla.topology.entries import NOTHING, Fact
 from netsla.topology.errors import InputError, Origin
+from netsla.topology.export import entry_data, study_data
 from netsla.topology.findings import Findings, did_you_mean, listed, quoted
 from netsla.topology.layers import Layer, read_option, read_setting
 from netsla.topology.model import (
@@ -155,6 +155,10 @@ class Study:
         data.pop("id", None)
         return data if section == "risks" else {**data, "kind": element.kind}
 
+    def as_data(self) -> dict[str, Any]:
+        """All that it states, as one study in plain data that `load` takes."""
+        return study_data(self._draft)
+
     def with_options(self, names: Iterable[str]) -> Study:
         """The study with these options laid over it, and those that they require."""
         layers = option_layers(self._draft, names)
@@ -183,14 +187,6 @@ class Study:
 def as_list(texts: Iterable[str]) -> list[str]:
     """One text on its own is taken as a list of one, not as its letters."""
     return [texts] if isinstance(texts, str) else list(texts)
-
-
-def entry_data(entry: Entry) -> dict[str, Any]:
-    """An entry as plain study data."""
-    data: dict[str, Any] = {"ends": list(entry.ends)} if entry.ends else {}
-    for key, fact in entry.facts.items():
-        data[key] = fact.data if isinstance(fact.data, str) else copy.deepcopy(fact.data)
-    return {**data, "extra": dict(entry.extra)} if entry.extra else data
 
 
 def option_layers(draft: Draft, names: Iterable[str]) -> list[Layer]:

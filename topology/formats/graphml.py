@@ -239,18 +239,8 @@ class _Reader:
     def finish(self) -> Network:
         if not (self.is_graphml and self.graphs):
             reason = "it has no <graph>" if self.is_graphml else "it has no <graphml> element"
-            self.findings.stop(Origin(self.file), f"this XML is not GraphML: {reason}.")
-        if self.groups:
-            self.network.links = [link for link in self.network.links if self._joins_nodes(link)]
+            self.findings.stop(
+                Origin(self.file), f"this XML is not GraphML: {reason}. Export it as GraphML."
+            )
+        self.network.leave_out_groups(self.groups, self.findings)
         return self.network
-
-    def _joins_nodes(self, link: Record) -> bool:
-        for end in link.ends:
-            if end in self.groups:
-                self.findings.error(
-                    link.origin,
-                    f"a link ends on the group {quoted(self.groups[end])}, and a group is no "
-                    "equipment. Draw it to a node inside the group.",
-                )
-                return False
-        return True

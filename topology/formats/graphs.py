@@ -17,7 +17,8 @@ def read_graph(graph: Any) -> Network:
     # networkx keeps a GraphML file's key defaults here, and does not apply them.
     node_default = graph.graph.get("node_default", {})
     edge_default = graph.graph.get("edge_default", {})
-    network = Network(Record("", _fields({}, graph.graph), origin))
+    own = {k: v for k, v in graph.graph.items() if k not in ("node_default", "edge_default")}
+    network = Network(Record("", _fields({}, own), origin))
     for node, data in graph.nodes(data=True):
         network.nodes.append(Record(str(node).strip(), _fields(node_default, data), origin))
     directed = graph.is_directed()

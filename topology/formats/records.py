@@ -8,6 +8,7 @@ from typing import Any
 
 from netsla.topology import limits
 from netsla.topology.errors import InputError, Origin, Problem
+from netsla.topology.findings import Findings, quoted
 
 
 @dataclass(slots=True)
@@ -32,6 +33,17 @@ class Network:
     links: list[Record] = field(default_factory=list)
     implies_nodes: bool = False
     """Whether a link's ends declare their nodes, as in a table."""
+
+    def leave_out_groups(self, groups: Mapping[str, str], findings: Findings) -> None:
+        """Report the links that end on a drawing's groups, given by id with their labels."""
+        for link in self.links if groups else ():
+            for end in groups.keys() & link.ends:
+                findings.error(
+                    link.origin,
+                    f"a link ends on the group {quoted(groups[end])}, and a group is no "
+                    "equipment. Draw it to a node inside the group.",
+                )
+        self.links = [link for link in self.links if groups.keys().isdisjoint(link.ends)]
 
     def check_size(self) -> None:
         if len(self.nodes) + len(self.links) > limits.ELEMENTS:

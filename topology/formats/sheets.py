@@ -14,9 +14,8 @@ from typing import Any
 from netsla.topology import limits
 from netsla.topology.errors import Origin
 from netsla.topology.findings import Findings
-from netsla.topology.formats.text import decode, refusal, too_large
+from netsla.topology.formats.text import decode, is_workbook, refusal, too_large
 
-_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SEPARATORS = (";", "\t", ",", "|", " ")
 _BLOCK = 2**20
 
@@ -48,10 +47,6 @@ class Sheet:
             end = self.text.find("\n", start + _BLOCK) + 1 or len(self.text)
             yield self.text[start:end]
             start = end
-
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith(_WORKBOOK_STARTS)
 
 
 def read_sheets(data: bytes, file: str, findings: Findings) -> list[Sheet]:

@@ -256,7 +256,8 @@ def find_table(
 def _first_rows(sheet: Sheet, separator: str) -> Iterator[tuple[int, list[str]]]:
     reader = sheet.reader(separator)
     try:
-        for row in islice(reader, _TITLE_ROWS):
+        # Any sentence splits at spaces, so with those only the first line can be the header.
+        for row in islice(reader, 1 if separator == " " else _TITLE_ROWS):
             cells = [" ".join(cell.split()) for cell in row[:1000]]
             if any(cells):
                 cells[0] = cells[0].removeprefix("#").lstrip() or cells[0]

@@ -77,6 +77,11 @@ def unpack(data: bytes, file: str) -> bytes:
     return bytes(content)
 
 
+def is_workbook(data: bytes) -> bool:
+    """Whether it starts as xlsx and ods do, or as xls does."""
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
 def marked_encoding(data: bytes) -> str | None:
     """The encoding that a byte-order mark shows, or the zero bytes of UTF-16 without one."""
     for mark, encoding in _MARKS:

@@ -1,0 +1,74 @@
+"""Writes a study as one file, and proves that the file reads back the same."""
+
+from __future__ import annotations
+
+import gzip
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from netsla.topology.errors import NOWHERE, InputError
+from netsla.topology.files import replacing
+from netsla.topology.findings import listed
+from netsla.topology.formats.graphml_writer import write_graphml
+from netsla.topology.formats.yaml_writer import write_yaml
+from netsla.topology.loading import load
+from netsla.topology.study import Study
+
+_WRITERS = {".graphml": write_graphml, ".yaml": write_yaml, ".yml": write_yaml}
+
+
+def convert(study: Study, path: str | os.PathLike[str]) -> None:
+    """Write GraphML or a study, as the ending of `path` says. ``.gz`` after it compresses."""
+    target = Path(path)
+    packed = target.suffix.lower() == ".gz"
+    suffix = (target.with_suffix("") if packed else target).suffix.lower()
+    if suffix not in _WRITERS:
+        raise InputError(f"{target}: end the name with .graphml, or with .yaml for a study.")
+    if any(
+        os.path.exists(f) and os.path.exists(target) and target.samefile(f) for f in study.files
+    ):
+        raise InputError(f"{target} is the input. Give the output another name.")
+    content = _WRITERS[suffix](study.as_data()).encode(errors="backslashreplace")
+    with replacing(target) as temporary:
+        temporary.write_bytes(gzip.compress(content, mtime=0) if packed else content)
+        if temporary.is_file():
+            _check_copy(study, temporary, target)
+
+
+def _check_copy(study: Study, copy: Path, target: Path) -> None:
+    try:
+        ours, theirs = _substance(study), _substance(load(copy))
+        fault = listed([key[1] for key in ours | theirs if ours.get(key) != theirs.get(key)])
+    except InputError as error:
+        fault = error.problems[0].message.rstrip(".")
+    if fault:
+        raise InputError(f"{target} is not written, as it would not read back the same: {fault}.")
+
+
+def _substance(study: Study) -> dict[tuple[str, str], Any]:
+    """All that the figures rest on."""
+    return {
+        ("study", "term, model or costs"): (study.term_hours, study.model, study.costs),
+        **{
+            ("element", name): (
+                e.kind,
+                e.law,
+                e.ends,
+                e.risks,
+                e.hosts,
+                e.routes,
+                _values(e.values),
+            )
+            for name, e in study.elements.items()
+        },
+        **{
+            ("service", name): replace(service, assumptions=(), origin=NOWHERE)
+            for name, service in study.services.items()
+        },
+    }
+
+
+def _values(values: Any) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if key not in ("risks", "label", "id")}
