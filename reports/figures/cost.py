@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from netsla.reliability.cost.coverage import coverage_curves
 from netsla.reliability.cost.ledger import LINES
 from netsla.reliability.cost.results import Ownership
 from netsla.reports import numbers
 from netsla.reports.figures import style
+from netsla.reports.figures.panels import legend_beside, panels, say
 
-Panel = Callable[[Axes], None]
+_FIT_HOURS = 1e9
 _DEAREST = 15
 _COLOURS = {
     "replacement": style.ORANGE,
@@ -30,27 +33,27 @@ _COLOURS = {
 }
 
 
-@style.styled()
-def panels(drawings: Sequence[Panel]) -> Figure:
-    """One figure with a panel for each drawing, one below another."""
-    figure = Figure(figsize=(7.5, 3.8 * len(drawings)))
-    rows = figure.subfigures(len(drawings), squeeze=False)[:, 0]
-    for row, draw in zip(rows, drawings, strict=True):
-        draw(row.subplots())
-    return figure
+def cost_figure(ownership: Ownership, names: Sequence[str], equipment: str | None = None) -> Figure:
+    """The panels named: `components`, `tco`, and `coverage`, which is of one type of equipment."""
+    draw: dict[str, Callable[..., None]] = {
+        "components": _draw_components,
+        "tco": _draw_tco,
+        "coverage": partial(_draw_coverage, equipment=equipment),
+    }
+    return panels([partial(draw[name], ownership=ownership) for name in dict.fromkeys(names)])
 
 
 def components_figure(ownership: Ownership) -> Figure:
     """The first year of the dearest components, line by line."""
-    return panels([lambda axes: draw_components(axes, ownership)])
+    return cost_figure(ownership, ["components"])
 
 
 def tco_figure(ownership: Ownership) -> Figure:
     """CAPEX and each year's OPEX, and the TCO as it grows."""
-    return panels([lambda axes: draw_tco(axes, ownership)])
+    return cost_figure(ownership, ["tco"])
 
 
-def draw_components(axes: Axes, ownership: Ownership) -> None:
+def _draw_components(axes: Axes, ownership: Ownership) -> None:
     shown = [each for each in ownership.components[:_DEAREST] if each.total]
     axes.set_title("Cost by component, first year")
     if not shown:
@@ -66,14 +69,14 @@ def draw_components(axes: Axes, ownership: Ownership) -> None:
     axes.set_ylim(max(len(shown), 5) - 0.4, -0.6)
     axes.set_xlim(0, 1.03 * left.max())
     axes.grid(visible=False, axis="y")
-    axes.xaxis.set_major_formatter(_money_ticks())
+    axes.xaxis.set_major_formatter(_plain_ticks())
     axes.xaxis.set_major_locator(MaxNLocator(6))
     which = f"the dearest {len(shown)} of {len(ownership.components):,} components"
     axes.set_xlabel(f"{_unit(ownership)} a year: {which}")
     legend_beside(axes)
 
 
-def draw_tco(axes: Axes, ownership: Ownership) -> None:
+def _draw_tco(axes: Axes, ownership: Ownership) -> None:
     years = [year.year for year in ownership.years]
     total = f"{numbers.money(ownership.tco)} {style.label(ownership.currency)}".strip()
     axes.set_title(f"TCO by year: {total} in all")
@@ -91,26 +94,37 @@ def draw_tco(axes: Axes, ownership: Ownership) -> None:
     axes.plot([0, *years], so_far, ".-", color="black", label="TCO so far,\ndiscounted")
     axes.xaxis.set_major_locator(MaxNLocator(12, integer=True))
     axes.set_xlim(-0.6, len(years) + 0.6)
-    axes.yaxis.set_major_formatter(_money_ticks())
+    axes.yaxis.set_major_formatter(_plain_ticks())
     axes.grid(visible=False, axis="x")
     axes.set(xlabel="year (the bars are not discounted)", ylabel=_unit(ownership))
     legend_beside(axes)
 
 
-def legend_beside(axes: Axes, title: str | None = None) -> None:
-    """A legend that covers nothing."""
-    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), title=title, alignment="left")
-
-
-def say(axes: Axes, reason: str) -> None:
-    """Why a panel is empty."""
-    axes.text(0.5, 0.5, reason, ha="center", color=style.GREY, transform=axes.transAxes)
-    axes.set_axis_off()
+def _draw_coverage(axes: Axes, ownership: Ownership, equipment: str | None) -> None:
+    curves = coverage_curves(ownership.ledger, equipment)
+    axes.set_title("Maintenance cost against failure rate")
+    if curves is None or not any(costs.any() for costs in curves.costs.values()):
+        say(axes, "No equipment with an mtbf has a maintenance cost.")
+        return
+    for coverage, costs in curves.costs.items():
+        axes.plot(curves.rates * _FIT_HOURS, costs, label=numbers.stated_percent(coverage))
+    own = f"{style.label(curves.unit, 16)}\nas stated"
+    axes.plot(curves.own_rate * _FIT_HOURS, curves.own_cost, "o", color="black", label=own)
+    axes.xaxis.set_major_formatter(_plain_ticks())
+    axes.xaxis.set_major_locator(MaxNLocator(6))
+    axes.yaxis.set_major_formatter(_plain_ticks())
+    axes.margins(x=0)
+    axes.set_xlabel(
+        "failure rate in FIT (failures in 10⁹ hours)\n"
+        "Less coverage costs less only because hidden faults go unmended."
+    )
+    axes.set_ylabel(f"{_unit(ownership)} a year for one {style.label(curves.equipment, 24)}")
+    legend_beside(axes, "fault coverage")
 
 
 def _unit(ownership: Ownership) -> str:
     return style.label(ownership.currency) or "cost"
 
 
-def _money_ticks() -> FuncFormatter:
+def _plain_ticks() -> FuncFormatter:
     return FuncFormatter(lambda value, _: f"{value:,.12g}")
