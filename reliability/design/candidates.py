@@ -1,0 +1,218 @@
+"""Changes worth trying for a service, drawn from its cut sets and its components' importance."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from itertools import product
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+from netsla.reliability.design import whatifs
+from netsla.reliability.design.variants import Changes, with_parts
+from netsla.reliability.engine import Engine
+from netsla.reliability.explanation import cut_sets, importance
+from netsla.reliability.routing import Route, Router
+from netsla.topology import Element, Service
+from netsla.topology.elements import great_circle_km
+
+_CUTS, _COMPONENTS = 8, 6  # the likeliest cut sets and the weightiest components that are tried
+
+
+class Candidate(NamedTuple):
+    """A change, and what kind of change it is."""
+
+    name: str
+    kind: str
+    changes: Changes
+
+
+def candidates(engine: Engine, service: Service) -> list[Candidate]:
+    """What might help one service. Whether it does is for the solver to say."""
+    return list(_Drafter(engine, service).all())
+
+
+class _Drafter:
+    def __init__(self, engine: Engine, service: Service) -> None:
+        self._engine, self._service, self._study = engine, service, engine.study
+        self._layers = engine.builder.layers
+        self._used = [self._study.elements[name] for name in engine.builder.elements_used(service)]
+        self._whole = {unit.name: each for each in self._used for unit in with_parts(each)}
+
+    def all(self) -> Iterator[Candidate]:
+        engine, service = self._engine, self._service
+        ranked = importance(engine, engine.evaluation(service, engine.model), service)
+        weighty = self._wholes([each.name for each in ranked if each.downtime_share])
+        cuts = [self._wholes(cut.components) for cut in cut_sets(engine, service, 2)]
+        on_fibres = [cut for cut in cuts if all(map(self._is_primary, cut))]
+        yield from self._fibres(on_fibres[:_CUTS])
+        risks = {each.name for cut in cuts for each in cut if each.kind == "risk"}
+        for owner in self._route_owners():
+            yield from self._protection(owner)
+            yield from self._reroutes(owner, risks)
+        alone = [cut[0] for cut in cuts if len(cut) == 1]
+        for element in {e.name: e for e in weighty[:_COMPONENTS] + alone[:_CUTS]}.values():
+            yield from self._second(element)
+            yield from self._renewal(element)
+            yield from self._faster_repair(element)
+
+    def _wholes(self, names: Sequence[str]) -> list[Element]:
+        """Each component once, with a part's element in its place."""
+        found = (self._whole.get(name) or self._study.elements[name] for name in names)
+        return list({each.name: each for each in found if each.kind != "part"}.values())
+
+    def _is_primary(self, element: Element) -> bool:
+        return element.kind in ("fibre", "risk") or element.name in self._study.primary
+
+    def _fibres(self, cuts: Sequence[Sequence[Element]]) -> Iterator[Candidate]:
+        """One straight between the sites of each wavelength, and the shortest over each cut."""
+        pairs = self._site_pairs()
+        spans = pairs[:_COMPONENTS]
+        for cut in cuts:
+            spans += self._across({each.name for each in cut}, pairs)
+        for a, b in dict.fromkeys(tuple(sorted(span)) for span in spans):
+            name = f"fibre-{self._study.title(a)}-{self._study.title(b)}"
+            yield Candidate(name, "fibre", whatifs.add_link(self._study, a, b))
+
+    def _site_pairs(self) -> list[tuple[str, str]]:
+        nodes = self._study.nodes
+        hub, *spokes = self._service.ends
+        spans = [each.ends for each in self._engine.structure(self._service, False).wavelengths]
+        spans += [(hub, spoke) for spoke in spokes]
+        sites = [[[n] if n in self._study.primary else nodes[n].hosts for n in s] for s in spans]
+        return list(
+            dict.fromkeys((a, b) for near, far in sites for a, b in product(near, far) if a != b)
+        )
+
+    def _across(self, cut: set[str], pairs: list[tuple[str, str]]) -> list[tuple[str, str]]:
+        """The two nearest sites on either side of a cut, for the first pair that it parts."""
+        graph: nx.Graph[str] = nx.Graph()
+        graph.add_nodes_from(n for n in self._study.primary if not self._is_hit(n, cut))
+        for a, b, link in self._layers.primary.edges:
+            if a in graph and b in graph and not self._is_hit(link, cut):
+                graph.add_edge(a, b)
+        for a, b in pairs:
+            if a in graph and b in graph and not nx.has_path(graph, a, b):
+                near, far = (self._landings(graph, end) for end in (a, b))
+                return [min(product(near, far), key=self._distance())]
+        return []
+
+    def _is_hit(self, name: str, cut: set[str]) -> bool:
+        return name in cut or not cut.isdisjoint(self._study.elements[name].risks)
+
+    def _landings(self, graph: nx.Graph[str], site: str) -> list[str]:
+        """Where a new fibre could end on one side, nearest first: not at an amplifier."""
+        reached = nx.single_source_shortest_path_length(graph, site)
+        return [n for n in reached if n == site or self._study.nodes[n].kind != "amplifier"]
+
+    def _distance(self) -> Callable[[tuple[str, str]], tuple[bool, float]]:
+        """By coordinates, or else by hops. A span that has a fibre already comes last."""
+        graph, nodes = self._study.primary, self._study.nodes
+        hops = cache(lambda node: nx.single_source_shortest_path_length(graph, node))
+
+        def distance(span: tuple[str, str]) -> tuple[bool, float]:
+            here, there = (nodes[end].position for end in span)
+            if here and there:
+                return graph.has_edge(*span), great_circle_km(here, there)
+            return graph.has_edge(*span), 1e6 + hops(span[0]).get(span[1], math.inf)
+
+        return distance
+
+    def _route_owners(self) -> list[_Owner]:
+        """The service, if the study states it, and its lambdas, where they keep to fixed routes."""
+        service, owners = self._service, []
+        groups = self._layers.service_routes(service)
+        if groups and self._study.services.get(service.name) == service:
+            routes = groups[0] if len(service.ends) == 2 else []
+            routes = routes if service.kind == "lambda" else []
+            owners.append(
+                _Owner("services", service.name, service.name, routes, _is_single(service))
+            )
+        for link in self._used:
+            if link.kind == "lambda" and (fixed := self._layers.lambda_routes(link)):
+                owners.append(_Owner("links", link.name, link.title, fixed, _is_single(link)))
+        return owners
+
+    def _protection(self, owner: _Owner) -> Iterator[Candidate]:
+        if owner.unprotected:
+            description = f"1+1 protection for {owner.title}."
+            changes = owner.change(description, protection="1+1")
+            yield Candidate(f"protect-{owner.title}", "protection", changes)
+
+    def _reroutes(self, owner: _Owner, risks: set[str]) -> Iterator[Candidate]:
+        """Move one route off the risks that all the routes share, and clear of the other routes."""
+        elements = self._study.elements
+        crossed = [
+            {r for name in route[1:-1] for r in elements[name].risks} for route in owner.routes
+        ]
+        shared = risks.intersection(*crossed) if crossed else set()
+        for moved, old in enumerate(owner.routes if shared else ()):
+            others = owner.routes[:moved] + owner.routes[moved + 1 :]
+            avoided = shared.union(*(route[1:-1] for route in others))
+            if new := self._route_avoiding(old[0], old[-1], avoided):
+                routes = [list(route[1::2]) for route in (*others, new)]
+                named = ", ".join(map(self._study.title, sorted(shared)))
+                what = "One route of" if others else "The route of"
+                changes = owner.change(f"{what} {owner.title} moved off {named}.", routes=routes)
+                yield Candidate(f"reroute-{owner.title}", "reroute", changes)
+
+    def _route_avoiding(self, source: str, target: str, avoided: set[str]) -> Route | None:
+        edges = [
+            edge
+            for edge in self._layers.primary.edges
+            if not any(self._is_hit(name, avoided) for name in edge if name not in (source, target))
+        ]
+        lengths = {edge.name: self._study.links[edge.name].length_km for edge in edges}
+        return next(iter(Router(edges, lengths).shortest(source, target)), None)
+
+    def _second(self, element: Element) -> Iterator[Candidate]:
+        spare = element.kind in ("switch", "last_mile", "ethernet", "patch", "lambda")
+        if spare and element.name not in self._service.ends:
+            changes = whatifs.duplicate(self._study, element.name)
+            yield Candidate(f"second-{element.title}", f"second_{element.kind}", changes)
+
+    def _renewal(self, element: Element) -> Iterator[Candidate]:
+        if element.kind != "risk" and any(u.law and u.law.age_hours for u in with_parts(element)):
+            changes = whatifs.renew(self._study, element.name)
+            yield Candidate(f"renew-{element.title}", "renewal", changes)
+
+    def _faster_repair(self, element: Element) -> Iterator[Candidate]:
+        """The study's next faster support tier, where a tier sets the time. Else half the time."""
+        law, tiers = element.law, self._study.costs.support
+        if law is None or law.kind == "quoted":  # a quoted availability does not follow from mttr
+            return
+        tier = tiers.get(element.values.get("support", ""))
+        changes: dict[str, Any]
+        if tier and tier.mttr_hours:
+            times = {n: t.mttr_hours for n, t in tiers.items() if t.mttr_hours}
+            faster = [name for name, hours in times.items() if hours < law.mttr_hours]
+            if not faster:
+                return
+            name = max(faster, key=times.__getitem__)
+            changes = {"description": f"Support tier {name} for {element.title}.", "price": 0}
+            changes |= whatifs.restate(element, support=name)
+        else:
+            half = f"{law.mttr_hours / 2:g}h"
+            changes = {"description": f"Mend {element.title} in {half}, not {law.mttr_hours:g}h."}
+            changes |= whatifs.restate(element, mttr=half)
+        yield Candidate(f"repair-{element.title}", "repair", changes)
+
+
+def _is_single(owner: Service | Element) -> bool:
+    return len(owner.routes) == 1 if owner.routes else owner.protection == "none"
+
+
+class _Owner(NamedTuple):
+    """A service or a lambda that keeps to fixed routes."""
+
+    section: str
+    name: str
+    title: str
+    routes: list[Route]
+    """Over the fibres; none where they cannot be restated one by one."""
+    unprotected: bool
+
+    def change(self, description: str, **values: Any) -> Changes:
+        return {"description": description, self.section: {self.name: values}}

@@ -1,0 +1,274 @@
+"""The baseline beside each option, what-if or other file."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from netsla.reliability.design import reasons
+from netsla.reliability.design.money import Money, money_of
+from netsla.reliability.design.outcomes import (
+    ROUNDING,
+    Outcome,
+    assumed,
+    merged_assumptions,
+    saving,
+    solve_all,
+)
+from netsla.reliability.design.variants import Variant, counterpart, option_variant
+from netsla.reliability.results import ServiceResult, Settings
+from netsla.reliability.runner import Runner
+from netsla.topology import InputError, Model, Problem, Service, Study
+
+BASELINE = "baseline"
+_SLIGHT = 1e-6
+_LITTLE = 1e-3  # of the downtime: a gain under this is explained, as no gain is
+
+
+@dataclass(frozen=True)
+class ServiceChange:
+    """One service under one alternative, against the baseline."""
+
+    result: ServiceResult
+    before: ServiceResult | None
+    """None for a service that the baseline lacks."""
+    saved_minutes_per_year: float
+    """Negative where it gets worse."""
+    saved_bounds: tuple[float, float]
+    """The true saving lies within these for certain. They differ where a figure is not exact."""
+    single_points: tuple[str, ...]
+    """Those that it has, likeliest first."""
+    single_points_removed: tuple[str, ...]
+    single_points_added: tuple[str, ...]
+    expected_credits_per_year: float | None = None
+
+    @property
+    def is_slight(self) -> bool:
+        """Whether its downtime moves by less than a millionth, for certain."""
+        least, most = self.saved_bounds
+        return max(-least, most) <= _SLIGHT * self.result.figure.downtime_minutes_per_year
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """The baseline, or something set beside it. Totals cover the baseline's services."""
+
+    name: str
+    description: str
+    study: Study
+    requires: tuple[str, ...]
+    services: tuple[ServiceChange, ...]
+    dropped: tuple[str, ...]
+    """The baseline's services that it lacks. They count as neither a gain nor a loss."""
+    price: float | None
+    """None where nothing says what it costs."""
+    tco: float
+    cost: float | None
+    """The price, plus what it adds to the running costs of the TCO's years, downtime apart."""
+    downtime_minutes_per_year: float
+    saved_minutes_per_year: float
+    saved_bounds: tuple[float, float]
+    reason: str
+    """Why it gains nothing, or harms a service. Empty otherwise."""
+    beaten_by: str | None = None
+    """The best alternative that costs no more and has no more downtime, and is not its equal."""
+    expected_credits_per_year: float | None = None
+    """None where no service has a fee and credits, or they were not asked for."""
+    credits_change_per_year: float | None = None
+
+    @property
+    def cost_per_minute_saved(self) -> float | None:
+        """The cost of each minute a year that it saves, or None unless it saves for certain."""
+        if self.cost is None or self.saved_bounds[0] <= 0:
+            return None
+        return self.cost / self.saved_minutes_per_year
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Alternatives, the baseline first, all judged by one model."""
+
+    options: tuple[Alternative, ...]
+    model: Model
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def baseline(self) -> Alternative:
+        """The study as it stands."""
+        return self.options[0]
+
+    def __getitem__(self, name: str) -> Alternative:
+        return {each.name: each for each in self.options}[name]
+
+
+def compare_options(
+    study: Study,
+    services: Sequence[Service],
+    settings: Settings | None = None,
+    runner: Runner | None = None,
+    names: Sequence[str] = (),
+    credits: bool = True,
+) -> Comparison:
+    """The study beside each of its options, or those in `names`. Each is solved in full."""
+    variants, left_out = open_options(study, names)
+    compared = compare_variants(study, variants, services, settings, runner, credits)
+    return replace(compared, warnings=(*compared.warnings, *left_out))
+
+
+def open_options(study: Study, names: Sequence[str] = ()) -> tuple[list[Variant], list[str]]:
+    """The options that can still be laid over a study, and a warning for each that cannot.
+
+    An option is at fault, and raises, unless it is only at odds with those applied already.
+    """
+    variants, left_out = [], []
+    problems: list[Problem] = []
+    for name in dict.fromkeys(names or study.options):
+        try:
+            if name not in study.applied:
+                variants.append(option_variant(study, name))
+        except InputError as error:
+            if study.applied and not names:
+                left_out.append(f"option {name} is left out: {error.problems[0].message}")
+            else:
+                problems += error.problems
+    if problems:
+        raise InputError(problems)
+    return variants, left_out
+
+
+def compare_variants(
+    study: Study,
+    variants: Sequence[Variant],
+    services: Sequence[Service],
+    settings: Settings | None = None,
+    runner: Runner | None = None,
+    credits: bool = True,
+) -> Comparison:
+    """The study beside some variants of it. With `credits`, expected credits are found too."""
+    if not services:
+        raise InputError(f"{study.name} states no service to compare.")
+    settings, runner = settings or Settings(), runner or Runner()
+    variants = [Variant(BASELINE, study), *variants]
+    studies = [variant.study for variant in variants]
+    own = [_services_in(each, study, services) for each in studies]
+    outcomes = solve_all(studies, own, settings, runner)
+    money = money_of(variants, own, settings, runner, credits)
+    baseline = {outcome.result.name: outcome for outcome in outcomes[0]}
+    made = [
+        _alternative(variant, solved, its_money, study, baseline, money[0])
+        for variant, solved, its_money in zip(variants, outcomes, money, strict=True)
+    ]
+    groups = [*map(assumed, studies, outcomes), money[0].assumptions]
+    return Comparison(
+        tuple(replace(each, beaten_by=_beaten_by(each, made)) for each in made),
+        settings.model or study.model,
+        merged_assumptions(groups),
+        _warnings(made, money),
+    )
+
+
+def _services_in(variant: Study, study: Study, services: Sequence[Service]) -> list[Service]:
+    """The same services, and where the choice was left to the study, those that it adds."""
+    found = [each for service in services if (each := counterpart(service, study, variant))]
+    if list(services) == list(study.services.values()):
+        found += [new for name, new in variant.services.items() if name not in study.services]
+    return found
+
+
+def _change(old: Outcome | None, new: Outcome, money: Money) -> ServiceChange:
+    was = old or new
+    return ServiceChange(
+        new.result,
+        old.result if old else None,
+        *saving(was.result.figure, new.result.figure),
+        new.single_points,
+        tuple(name for name in was.single_points if name not in new.single_points),
+        tuple(name for name in new.single_points if name not in was.single_points),
+        money.credits.get(new.result.name),
+    )
+
+
+def _alternative(
+    variant: Variant,
+    outcomes: Sequence[Outcome],
+    money: Money,
+    study: Study,
+    baseline: dict[str, Outcome],
+    baseline_money: Money,
+) -> Alternative:
+    changes = tuple(_change(baseline.get(new.result.name), new, money) for new in outcomes)
+    present = {change.result.name: change.result for change in changes}
+    results = [present.get(name, old.result) for name, old in baseline.items()]
+    least, most = (sum(change.saved_bounds[end] for change in changes) for end in (0, 1))
+    owed = [
+        (old, money.credits.get(name, 0.0) if name in present else old)
+        for name, old in {**dict.fromkeys(baseline, 0.0), **baseline_money.credits}.items()
+    ]
+    has_credits = bool(money.credits or baseline_money.credits)
+    pairs = [(baseline[new.result.name], new) for new in outcomes if new.result.name in baseline]
+    return Alternative(
+        variant.name,
+        variant.description,
+        variant.study,
+        variant.requires,
+        changes,
+        tuple(name for name in baseline if name not in present),
+        variant.price,
+        money.tco,
+        _cost(variant.price, money.running - baseline_money.running),
+        sum(result.figure.downtime_minutes_per_year for result in results),
+        sum(change.saved_minutes_per_year for change in changes),
+        (least, most),
+        _reason(study, variant.study, pairs) if pairs and variant.study is not study else "",
+        None,
+        sum(new for _, new in owed) if has_credits else None,
+        sum(new - old for old, new in owed) if has_credits else None,
+    )
+
+
+def _cost(price: float | None, extra_running: float) -> float | None:
+    return None if price is None else price + round(extra_running, 6)
+
+
+def _reason(before: Study, after: Study, pairs: reasons.Pairs) -> str:
+    savings = [saving(old.result.figure, new.result.figure) for old, new in pairs]
+    downtimes = [old.result.figure.downtime_minutes_per_year for old, _ in pairs]
+    # By the bounds, so that a gain hidden by inexact figures is not called none.
+    at_most = [most for _, (_, most) in savings]
+    if harmed := [at for at, most in enumerate(at_most) if most < -_SLIGHT * downtimes[at]]:
+        return reasons.why_harm(before, after, *pairs[min(harmed, key=at_most.__getitem__)])
+    if any(most > _LITTLE * downtime for most, downtime in zip(at_most, downtimes, strict=True)):
+        return ""
+    ranked = sorted(range(len(pairs)), key=lambda at: -at_most[at])
+    return reasons.why_no_gain(before, after, [pairs[at] for at in ranked])
+
+
+def _beaten_by(one: Alternative, alternatives: Sequence[Alternative]) -> str | None:
+    """Where figures are not exact, the downtime must be lower for certain."""
+    if one.cost is None:
+        return None
+    noise = ROUNDING * one.downtime_minutes_per_year
+    better = [
+        (other.downtime_minutes_per_year, other.cost, other.name)
+        for other in alternatives
+        if other.cost is not None
+        and other.cost <= one.cost
+        and (lead := other.saved_bounds[0] - one.saved_bounds[1]) >= -noise
+        and (other.cost < one.cost or lead > noise)
+        and other.dropped == one.dropped
+    ]
+    return min(better)[2] if better else None
+
+
+def _warnings(alternatives: Sequence[Alternative], money: Sequence[Money]) -> tuple[str, ...]:
+    """The baseline's warnings, then each that an alternative brings, under its name."""
+    lines: dict[str, None] = {}
+    for each, its_money in zip(alternatives, money, strict=True):
+        own = [*each.study.warnings, *(w for s in each.services for w in s.result.warnings)]
+        own += its_money.warnings
+        if each.dropped:
+            own.append(f"it lacks {', '.join(each.dropped)}, counted as neither gain nor loss.")
+        prefix = "" if each is alternatives[0] else f"{each.name}: "
+        lines.update(dict.fromkeys([prefix + line for line in own if line not in lines]))
+    return tuple(lines)

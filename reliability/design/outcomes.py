@@ -1,0 +1,107 @@
+"""Solves each service in each of several studies, and only once where they do not differ for it."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+
+from netsla.reliability.analysis import assumptions_behind
+from netsla.reliability.design.variants import fingerprint
+from netsla.reliability.engine import Engine
+from netsla.reliability.explanation import cut_sets
+from netsla.reliability.results import MINUTES_PER_YEAR, Figure, ServiceResult, Settings
+from netsla.reliability.runner import Runner
+from netsla.topology import Service, Study
+
+ROUNDING = 1e-12
+"""Unavailabilities closer than this share are the same number, summed in another order."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One service in one study."""
+
+    result: ServiceResult
+    single_points: tuple[str, ...]
+    """Likeliest first."""
+    components: tuple[str, ...]
+
+
+def solve_all(
+    studies: Sequence[Study],
+    services: Sequence[Sequence[Service]],
+    settings: Settings,
+    runner: Runner,
+) -> list[list[Outcome]]:
+    """For each study, the outcome of each of its services, all judged by the first one's model."""
+    places = [(at, number) for number, own in enumerate(services) for at in range(len(own))]
+    places.sort()  # a worker gets the same service in many studies, and so can reuse its work
+    items = [(number, services[number][at]) for at, number in places]
+    solved = runner.map(_Solver.solve, items, _Solver, (studies, settings), "Solving options")
+    outcomes: list[list[Outcome]] = [[] for _ in studies]
+    for (_, number), outcome in zip(places, solved, strict=True):
+        outcomes[number].append(outcome)
+    return outcomes
+
+
+def saving(before: Figure, after: Figure) -> tuple[float, tuple[float, float]]:
+    """The minutes a year saved, and certain bounds on them."""
+    (old_least, old_most), (new_least, new_most) = (
+        each.unavailability_bounds for each in (before, after)
+    )
+    saved = before.unavailability - after.unavailability
+    if before is after or (
+        before.exact and after.exact and abs(saved) <= ROUNDING * before.unavailability
+    ):
+        return 0.0, (0.0, 0.0)
+    least, most = old_least - new_most, old_most - new_least
+    return saved * MINUTES_PER_YEAR, (least * MINUTES_PER_YEAR, most * MINUTES_PER_YEAR)
+
+
+def assumed(study: Study, outcomes: Sequence[Outcome]) -> tuple[str, ...]:
+    """The built-in values behind some outcomes of one study."""
+    used = (name for outcome in outcomes for name in outcome.components)
+    return assumptions_behind(study, [outcome.result.service for outcome in outcomes], used)
+
+
+def merged_assumptions(groups: Sequence[Sequence[str]]) -> tuple[str, ...]:
+    """Each assumption once. Where studies differ only in how many it covers, the first is kept."""
+    kept: dict[str, str] = {}
+    for line in (line for group in groups for line in group):
+        what, _, counted = line.rpartition(" for ")
+        count, _, noun = counted.partition(" ")
+        is_count = count.replace(",", "").isdigit()
+        kept.setdefault(f"{what} for {noun.removesuffix('s')[:5]}" if is_count else line, line)
+    return tuple(kept.values())
+
+
+class _Solver:
+    def __init__(self, studies: Sequence[Study], settings: Settings) -> None:
+        self._studies, self._settings = studies, settings
+        self._engines: dict[int, Engine] = {}
+        self._service_name = ""
+        self._known: dict[Hashable, Outcome] = {}
+
+    def solve(self, item: tuple[int, Service]) -> Outcome:
+        number, service = item
+        if number not in self._engines:
+            self._engines[number] = Engine(self._studies[number], self._settings)
+        if service.name != self._service_name:
+            self._service_name, self._known = service.name, {}
+        engine = self._engines[number]
+        engine.model = self._settings.model or self._studies[0].model
+        structure = engine.structure(service, False)
+        diagrams = [structure.diagram, *(each.diagram for each in structure.wavelengths)]
+        if self._settings.independent_layers:
+            diagrams.append(engine.structure(service, True).diagram)
+        key = (
+            service.term_hours,
+            structure.warnings,
+            tuple((each.name, each.ends) for each in structure.wavelengths),
+            *[fingerprint(engine, diagram) for diagram in diagrams],
+        )
+        if (outcome := self._known.get(key)) is None:
+            points = tuple(cut.components[0] for cut in cut_sets(engine, service, 1))
+            used = tuple(engine.components(service))
+            outcome = self._known[key] = Outcome(engine.result(service), points, used)
+        return replace(outcome, result=replace(outcome.result, service=service))
