@@ -130,18 +130,34 @@ def _lines(noun: str, items: Sequence[GroupCost | ComponentCost], full: bool) ->
     if not shown:
         return _section(title, "Nothing has a yearly cost.")
     lines = [*(line for line in LINES if any(getattr(each, line) for each in shown)), "total"]
-    money = _money if len(lines) + full < 7 else _short_money
-    headers = [noun, *["removals"] * full, *(line.replace("ment", "") for line in lines)]
+    money = _money if len(lines) < 7 else _short_money
+    headers = [noun, *(line.removesuffix("ment") for line in lines)]
+    rows = [[_name(each), *(money(getattr(each, line)) for line in lines)] for each in shown]
+    title += f" (the dearest {len(shown)} of {len(items):,})" * (len(shown) < len(items))
+    first_year = _section(title, Fitted(headers, rows), _worst_for_downtime(items))
+    return page(first_year, _removals(noun, shown) if full else None)
+
+
+def _name(item: GroupCost | ComponentCost) -> str:
+    return item.title if isinstance(item, ComponentCost) else f"{item.units:,} {item.name}"
+
+
+def _removals(noun: str, items: Sequence[GroupCost | ComponentCost]) -> RenderableType:
     rows = [
         [
-            each.title if isinstance(each, ComponentCost) else f"{each.units:,} {each.name}",
-            *[numbers.significant(each.removals)] * full,
-            *(money(getattr(each, line)) for line in lines),
+            _name(each),
+            span(each.mtbur_hours) if each.mtbur_hours else "-",
+            numbers.significant(each.removals),
+            numbers.significant(each.hidden_faults),
+            _money(each.price),
+            _money(each.lifetime_cost),
         ]
-        for each in shown
+        for each in items
     ]
-    title += f" (the dearest {len(shown)} of {len(items):,})" * (len(shown) < len(items))
-    return _section(title, Fitted(headers, rows), _worst_for_downtime(items))
+    headers = [noun, "MTBUR", "removals", "hidden faults", "price", "part of TCO"]
+    return _section(
+        f"Removals in the first year, and lifetime cost by {noun}", Fitted(headers, rows)
+    )
 
 
 def _worst_for_downtime(items: Sequence[GroupCost | ComponentCost]) -> str:

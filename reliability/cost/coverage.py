@@ -22,7 +22,6 @@ class CoverageCurves:
     """A year's maintenance of one unit: every line but direct cost and downtime."""
 
     equipment: str
-    unit: str
     rates: Array
     """Failures an hour."""
     costs: dict[float, Array]
@@ -50,7 +49,6 @@ def coverage_curves(ledger: Ledger, equipment: str | None = None) -> CoverageCur
     rates = np.linspace(0, _SPAN * max(rate, 1 / units.life_hours[0, 0]), _POINTS)
     return CoverageCurves(
         type_of(ledger.elements[row]),
-        ledger.elements[row].title,
         rates,
         {coverage: cost(rates, coverage) for coverage in COVERAGES},
         rate,

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from netsla.reliability.blocks import BROKEN, component_names
-from netsla.reliability.cost.units import Array, Failing, Rows
-from netsla.reliability.engine import Allowance, Engine
-from netsla.reliability.evaluation import Evaluation
-from netsla.reliability.laws import Odds, can_fail
+from netsla.reliability.blocks import BROKEN, Block
+from netsla.reliability.cost.units import Array, Failing, Rows, costed_elements
+from netsla.reliability.cost.yearly import YearlyDiagram, Years
+from netsla.reliability.engine import Engine
+from netsla.reliability.laws import can_fail
 from netsla.reliability.results import Settings
 from netsla.reliability.runner import Runner
 from netsla.topology.model import HOURS_PER_YEAR, Law, Service
@@ -32,71 +32,74 @@ class Downtime:
     warnings: tuple[str, ...]
 
 
+Priced = tuple[Rows, Downtime]
+"""The rows of one service's components, and their costs: one column if no year differs."""
+
+
 def downtime_of(
-    study: Study,
-    services: Sequence[Service],
-    names: Sequence[str],
-    failing: Failing,
-    settings: Settings,
-    runner: Runner,
+    study: Study, services: Sequence[Service], failing: Failing, settings: Settings, runner: Runner
 ) -> Downtime:
     """Under the repairable model, with each year's own failure rates."""
+    priced = [service for service in services if service.downtime_cost]
+    context = (study, settings, [failing])
+    found = runner.map(Pricer.price, priced, Pricer, context, "Pricing downtime") if priced else []
+    return summed(failing, (only for (only,) in found))
+
+
+def summed(failing: Failing, services: Iterable[Priced]) -> Downtime:
+    """The downtime of several services together."""
     outage_cost, hour_cost = np.zeros_like(failing.down), np.zeros_like(failing.down)
     margins = np.zeros((2, failing.down.shape[1]))
     warnings: list[str] = []
-    if priced := [service for service in services if service.downtime_cost]:
-        context = (study, settings, names, failing)
-        for rows, one in runner.map(_Pricer.price, priced, _Pricer, context, "Pricing downtime"):
-            outage_cost[rows] += one.outage_cost
-            hour_cost[rows] += one.hour_cost
-            margins += one.margins
-            warnings += one.warnings
+    for rows, one in services:
+        outage_cost[rows] += one.outage_cost
+        hour_cost[rows] += one.hour_cost
+        margins += one.margins
+        warnings += one.warnings
     return Downtime(outage_cost, hour_cost, margins, tuple(dict.fromkeys(warnings)))
 
 
-class _Pricer:
-    def __init__(
-        self, study: Study, settings: Settings, names: Sequence[str], failing: Failing
-    ) -> None:
-        self._engine = Engine(_with_planned_stops(study), settings)
-        self._rows = {name: row for row, name in enumerate(names)}
-        self._failing = failing
+class Pricer:
+    """Prices the downtime of a study's services in some cases of how its components fail."""
 
-    def price(self, service: Service) -> tuple[Rows, Downtime]:
-        """The rows of a service's components, and their costs: one column if no year differs."""
-        settings = self._engine.settings
-        structure = self._engine.structure(service, settings.independent_layers)
-        names = list(dict.fromkeys(component_names(structure.diagram)))
-        rows = np.array([self._rows[name] for name in names], np.intp)
-        down, up = self._failing.down[rows], self._failing.up[rows]
-        if (down == down[:, :1]).all():
-            down, up = down[:, :1], up[:, :1]
-        years = [
-            Evaluation(structure.diagram, _odds(names, *each))
-            for each in zip(down.T, up.T, strict=True)
-        ]
-        Allowance(settings.time_limit_seconds).tighten(years, settings)
-        birnbaum = np.array([list(map(year.birnbaum().__getitem__, names)) for year in years]).T
-        middle, _, least, most = np.array([year.value() for year in years]).T
-        rate, weights = service.downtime_cost or 0.0, birnbaum * down
-        total = weights.sum(axis=0)
-        return rows, Downtime(
-            rate * HOURS_PER_YEAR * middle * weights / np.where(total > 0, total, 1.0),
-            rate * birnbaum,
-            rate * HOURS_PER_YEAR * np.array([middle - least, most - middle]),
-            (*structure.warnings, *_warnings(service, years)),
-        )
+    def __init__(self, study: Study, settings: Settings, cases: Sequence[Failing]) -> None:
+        self.engine = Engine(_with_planned_stops(study), settings)
+        self._rows = {each.name: row for row, each in enumerate(costed_elements(study))}
+        self._cases = cases
+
+    def price(self, service: Service) -> list[Priced]:
+        """One service in each case."""
+        settings = self.engine.settings
+        structure = self.engine.structure(service, settings.independent_layers)
+        diagram = YearlyDiagram(structure.diagram)
+        rows = np.array([self._rows[name] for name in diagram.names], np.intp)
+        priced = []
+        for failing in self._cases:
+            down, up = failing.down[rows], failing.up[rows]
+            if (down == down[:, :1]).all():
+                down, up = down[:, :1], up[:, :1]
+            years = diagram.evaluate(down, up, settings)
+            warnings = (*structure.warnings, *_warnings(service, structure.diagram, years))
+            priced.append((rows, _shared_out(service.downtime_cost or 0.0, down, years, warnings)))
+        return priced
 
 
-def _odds(names: list[str], down: Array, up: Array) -> Callable[[str], Odds]:
-    return dict(zip(names, map(Odds, down.tolist(), up.tolist()), strict=True)).__getitem__
+def _shared_out(rate: float, down: Array, years: Years, warnings: tuple[str, ...]) -> Downtime:
+    weights = years.birnbaum * down
+    total = weights.sum(axis=0)
+    return Downtime(
+        rate * HOURS_PER_YEAR * years.down * weights / np.where(total > 0, total, 1.0),
+        rate * years.birnbaum,
+        rate * HOURS_PER_YEAR * np.array([years.down - years.least, years.most - years.down]),
+        warnings,
+    )
 
 
-def _warnings(service: Service, years: list[Evaluation]) -> list[str]:
+def _warnings(service: Service, diagram: Block, years: Years) -> list[str]:
     who = f"service {service.name}"
-    if years[0].root is BROKEN:
+    if diagram is BROKEN:
         return [f"{who}: it never works, and no component bears the cost of that."]
-    if any(year.margin is not None for year in years):
+    if years.sampled:
         return [
             f"{who}: its downtime reached the limit on time or memory before the tolerance, so its "
             "cost is an estimate within certain bounds. A longer --time-limit may narrow them."

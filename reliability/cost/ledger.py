@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netsla.reliability.cost.downtime import Downtime, downtime_of
+from netsla.reliability.cost.downtime import Downtime
 from netsla.reliability.cost.lines import planned_stop_hours, upkeep
 from netsla.reliability.cost.units import (
     Array,
@@ -17,9 +17,7 @@ from netsla.reliability.cost.units import (
     failing_by_year,
     units_of,
 )
-from netsla.reliability.results import Settings
-from netsla.reliability.runner import Runner
-from netsla.topology import InputError, Problem, Service, Study
+from netsla.topology import InputError, Problem, Study
 from netsla.topology.model import Costs, Element
 
 MAINTENANCE_LINES = ("replacement", "repair", "transport", "spares", "support")
@@ -28,46 +26,47 @@ _MOST_FAILURES = 1e100  # a year; below this, no product with a cost can overflo
 
 
 @dataclass(frozen=True)
-class Ledger:
+class Inventory:
     """Each array has a row for each of `elements`, and a column for each year."""
 
     costs: Costs
     elements: Sequence[Element]
     units: Units
     failing: Failing
+
+
+@dataclass(frozen=True)
+class Ledger(Inventory):
+    """An inventory with its costs."""
+
     downtime: Downtime
     removals: Array
     lines: dict[str, Array]
     """By the names in `LINES`."""
 
 
-def ledger_of(
-    study: Study, services: Sequence[Service], settings: Settings, runner: Runner
-) -> Ledger:
-    """The lines of a study's components, with the downtime of these services."""
+def inventory_of(study: Study) -> Inventory:
+    """A study's components, and how they fail."""
     costs, elements = study.costs, costed_elements(study)
-    units, hours = units_of(elements, costs.support), costs.operating_hours
+    units = units_of(elements, costs.support)
     with np.errstate(over="ignore", invalid="ignore"):
-        failing = failing_by_year(units, costs.years, hours)
+        failing = failing_by_year(units, costs.years, costs.operating_hours)
     _refuse_endless_failures(elements, failing)
-    names = [element.name for element in elements]
-    downtime = downtime_of(study, services, names, failing, settings, runner)
-    kept = upkeep(units, failing, hours)
+    return Inventory(costs, elements, units, failing)
+
+
+def ledger_of(inventory: Inventory, downtime: Downtime) -> Ledger:
+    """The lines of every component."""
+    units, hours = inventory.units, inventory.costs.operating_hours
+    kept = upkeep(units, inventory.failing, hours)
     fixed = (units.spares, units.support, units.direct)
     lines = (
         *(kept.replacement, kept.repair, kept.transport),
         *(np.broadcast_to(line, kept.removals.shape) for line in fixed),
         downtime.outage_cost + downtime.hour_cost * planned_stop_hours(units, hours),
     )
-    return Ledger(
-        costs,
-        elements,
-        units,
-        failing,
-        downtime,
-        kept.removals,
-        dict(zip(LINES, lines, strict=True)),
-    )
+    named = dict(zip(LINES, lines, strict=True))
+    return Ledger(**vars(inventory), downtime=downtime, removals=kept.removals, lines=named)
 
 
 def discount_factors(costs: Costs, discounting: str | None = None) -> Array:

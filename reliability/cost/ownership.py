@@ -8,7 +8,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from netsla.reliability.analysis import assumptions_behind
-from netsla.reliability.cost.ledger import MAINTENANCE_LINES, Ledger, discount_factors, ledger_of
+from netsla.reliability.cost.downtime import downtime_of
+from netsla.reliability.cost.ledger import (
+    MAINTENANCE_LINES,
+    Ledger,
+    discount_factors,
+    inventory_of,
+    ledger_of,
+)
 from netsla.reliability.cost.overheads import crews_cost, monitoring_cost
 from netsla.reliability.cost.results import ComponentCost, GroupCost, Lines, Ownership, YearCost
 from netsla.reliability.cost.units import Array, grouped, type_of
@@ -31,7 +38,9 @@ def cost_study(
 
     Failures are always those of the repairable model: equipment that is lost is not maintained.
     """
-    ledger = ledger_of(study, services, settings or Settings(), runner or Runner())
+    inventory = inventory_of(study)
+    solving = settings or Settings(), runner or Runner()
+    ledger = ledger_of(inventory, downtime_of(study, services, inventory.failing, *solving))
     costs, elements, table = study.costs, ledger.elements, _first_year(ledger)
     components, years = _components(ledger, table), years_of(ledger)
     capex, tco = float(ledger.units.price.sum()), years[-1].cumulative

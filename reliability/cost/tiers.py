@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from netsla.reliability.cost.ledger import Ledger, discount_factors, ledger_of
+from netsla.reliability.cost.downtime import Priced, Pricer, summed
+from netsla.reliability.cost.ledger import Ledger, discount_factors, inventory_of, ledger_of
 from netsla.reliability.cost.ownership import tco_bounds, years_of
+from netsla.reliability.cost.units import Failing
 from netsla.reliability.engine import Engine
 from netsla.reliability.results import ServiceResult, Settings
 from netsla.reliability.runner import Runner
@@ -55,28 +57,41 @@ def compare_tiers(
     units = named or [node for node in study.nodes.values() if node.law or node.parts]
     if not (units and study.costs.support):
         return None
-    settings = replace(settings, model="repairable")
-
-    def outcome(name: str | None, changed: Study, its_ledger: Ledger) -> TierOutcome:
-        results = runner.map(_solve, services, Engine, (changed, settings), "Comparing tiers")
-        return _outcome(name, its_ledger, results)
-
-    as_stated, tiers = outcome(None, study, ledger), []
-    warnings = [warning for result in as_stated.services for warning in result.warnings]
-    for name, tier in study.costs.support.items():
-        changed = study.with_changes(_retiered(units, tier) if named else _supported(units, name))
-        its_ledger = ledger_of(changed, services, settings, runner)
-        tiers.append(outcome(name, changed, its_ledger))
-        warnings += its_ledger.downtime.warnings
-        warnings += [warning for result in tiers[-1].services for warning in result.warnings]
-        warnings += _unreached_parts([changed.elements[unit.name] for unit in units], tier)
+    tiers = study.costs.support
+    studies = [
+        study.with_changes(_retiered(units, tier) if named else _supported(units, name))
+        for name, tier in tiers.items()
+    ]
+    inventories = list(map(inventory_of, studies))
+    cases = [inventory.failing for inventory in inventories]
+    context = ([study, *studies], replace(settings, model="repairable"), cases)
+    solved = runner.map(_Trial.solve, services, _Trial, context, "Comparing tiers")
+    outcomes = [_outcome(None, ledger, [results[0] for results, _ in solved])]
+    warnings = [text for results, _ in solved for result in results for text in result.warnings]
+    for at, (name, inventory) in enumerate(zip(tiers, inventories, strict=True)):
+        downtime = summed(inventory.failing, (priced[at] for _, priced in solved if priced))
+        under_it = [results[at + 1] for results, _ in solved]
+        outcomes.append(_outcome(name, ledger_of(inventory, downtime), under_it))
+        warnings += downtime.warnings
+        warnings += _unreached_parts([studies[at].elements[e.name] for e in units], tiers[name])
     return TierComparison(
-        as_stated, tuple(tiers), len(units), not named, tuple(dict.fromkeys(warnings))
+        outcomes[0], tuple(outcomes[1:]), len(units), not named, tuple(dict.fromkeys(warnings))
     )
 
 
-def _solve(engine: Engine, service: Service) -> ServiceResult:
-    return engine.result(service, with_lambdas=False)
+class _Trial:
+    """Solves a service in a study and under each tier. No tier changes its diagram."""
+
+    def __init__(self, studies: list[Study], settings: Settings, cases: list[Failing]) -> None:
+        self._pricer = Pricer(studies[0], settings, cases)
+        self._engines = [Engine(study, settings) for study in studies]
+        builder = self._pricer.engine if self._pricer.engine.study is studies[0] else None
+        for engine in self._engines:
+            engine.structure = (builder or self._engines[0]).structure
+
+    def solve(self, service: Service) -> tuple[list[ServiceResult], list[Priced]]:
+        results = [engine.result(service, with_lambdas=False) for engine in self._engines]
+        return results, self._pricer.price(service) if service.downtime_cost else []
 
 
 def _outcome(name: str | None, ledger: Ledger, results: list[ServiceResult]) -> TierOutcome:

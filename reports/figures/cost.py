@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,7 +19,8 @@ from netsla.reports.figures import style
 from netsla.reports.figures.panels import legend_beside, panels, say
 
 _FIT_HOURS = 1e9
-_DEAREST = 15
+_DEAREST = 12
+_WORST_CAUSES = 5
 _COLOURS = {
     "replacement": style.ORANGE,
     "repair": style.YELLOW,
@@ -55,6 +57,13 @@ def tco_figure(ownership: Ownership) -> Figure:
 
 def _draw_components(axes: Axes, ownership: Ownership) -> None:
     shown = [each for each in ownership.components[:_DEAREST] if each.total]
+    which = f"the dearest {len(shown)} of {len(ownership.components):,}"
+    causes = sorted(ownership.components, key=lambda each: -each.downtime)[:_WORST_CAUSES]
+    if more := [
+        each for each in ownership.components[_DEAREST:] if each.downtime and each in causes
+    ]:
+        shown += more
+        which += f", and {len(more)} with dear outages"
     axes.set_title("Cost by component, first year")
     if not shown:
         say(axes, "No component has a yearly cost.")
@@ -71,7 +80,6 @@ def _draw_components(axes: Axes, ownership: Ownership) -> None:
     axes.grid(visible=False, axis="y")
     axes.xaxis.set_major_formatter(_plain_ticks())
     axes.xaxis.set_major_locator(MaxNLocator(6))
-    which = f"the dearest {len(shown)} of {len(ownership.components):,} components"
     axes.set_xlabel(f"{_unit(ownership)} a year: {which}")
     legend_beside(axes)
 
@@ -79,7 +87,9 @@ def _draw_components(axes: Axes, ownership: Ownership) -> None:
 def _draw_tco(axes: Axes, ownership: Ownership) -> None:
     years = [year.year for year in ownership.years]
     total = f"{numbers.money(ownership.tco)} {style.label(ownership.currency)}".strip()
-    axes.set_title(f"TCO by year: {total} in all")
+    notes = ["about "] * (not ownership.exact) + [total]
+    notes += [", with some costs not stated"] * bool(ownership.not_stated)
+    axes.set_title(f"TCO by year: {''.join(notes)}")
     if not ownership.tco:
         say(axes, "No cost is stated.")
         return
@@ -91,13 +101,19 @@ def _draw_tco(axes: Axes, ownership: Ownership) -> None:
             axes.bar(years, heights, bottom=bottom, color=_COLOURS[part], label=part)
             bottom += heights
     so_far = [ownership.capex, *(year.cumulative for year in ownership.years)]
-    axes.plot([0, *years], so_far, ".-", color="black", label="TCO so far,\ndiscounted")
+    right = axes.twinx()
+    (line,) = right.plot([0, *years], so_far, ".-", color="black", label="TCO so far")
+    right.set(ylim=(0, None), ylabel=f"{_unit(ownership)} so far, discounted (line)")
+    right.yaxis.set_major_formatter(_plain_ticks())
+    right.spines["right"].set_visible(True)
+    right.grid(visible=False)
     axes.xaxis.set_major_locator(MaxNLocator(12, integer=True))
     axes.set_xlim(-0.6, len(years) + 0.6)
     axes.yaxis.set_major_formatter(_plain_ticks())
     axes.grid(visible=False, axis="x")
-    axes.set(xlabel="year (the bars are not discounted)", ylabel=_unit(ownership))
-    legend_beside(axes)
+    axes.set(xlabel="year", ylabel=f"{_unit(ownership)} in the year, not discounted (bars)")
+    handles: list[Any] = [*axes.containers, line]
+    axes.legend(handles=handles, ncols=4, loc="upper center", bbox_to_anchor=(0.5, -0.14))
 
 
 def _draw_coverage(axes: Axes, ownership: Ownership, equipment: str | None) -> None:
@@ -108,8 +124,7 @@ def _draw_coverage(axes: Axes, ownership: Ownership, equipment: str | None) -> N
         return
     for coverage, costs in curves.costs.items():
         axes.plot(curves.rates * _FIT_HOURS, costs, label=numbers.stated_percent(coverage))
-    own = f"{style.label(curves.unit, 16)}\nas stated"
-    axes.plot(curves.own_rate * _FIT_HOURS, curves.own_cost, "o", color="black", label=own)
+    axes.plot(curves.own_rate * _FIT_HOURS, curves.own_cost, "o", color="black", label="as stated")
     axes.xaxis.set_major_formatter(_plain_ticks())
     axes.xaxis.set_major_locator(MaxNLocator(6))
     axes.yaxis.set_major_formatter(_plain_ticks())
