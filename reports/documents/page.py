@@ -1,0 +1,121 @@
+"""The report as one HTML file, with no script and no request."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from importlib.resources import files
+
+from jinja2 import Environment, FunctionLoader, StrictUndefined
+from lxml import etree
+from markupsafe import Markup
+
+from netsla.reliability.results import LambdaResult
+from netsla.reliability.runner import Progress
+from netsla.reports import analysis, comparison, numbers, text
+from netsla.reports.documents import wording
+from netsla.reports.documents.contents import CONFIDENCE, Contents, worst_first
+from netsla.reports.documents.pictures import Entry, Pictures, as_svg
+from netsla.reports.figures.downtime import share_text
+from netsla.reports.figures.drawing import Drawing, legible, svg_body
+from netsla.topology import Study
+
+
+def page_html(contents: Contents, progress: Progress) -> str:
+    """The whole page."""
+    pictures, results = Pictures(contents), contents.analysis.services
+    overall, own = pictures.of_study(), list(map(pictures.of_service, contents.details))
+    gallery = _Gallery(progress, len(overall) + sum(map(len, own)))
+    return (
+        _environment(contents.study)
+        .get_template("page.html")
+        .render(
+            contents=contents,
+            results=results if len(results) == len(own) else worst_first(results),
+            numbered={detail.result.name: at for at, detail in enumerate(contents.details, 1)},
+            lambdas=list(_lambdas(contents)),
+            risks={detail.result.name: detail.risk for detail in contents.details if detail.risk},
+            confidence=numbers.stated_percent(CONFIDENCE),
+            overall=overall,
+            own=own,
+            picture=gallery.inline,
+            again=gallery.again,
+            style=Markup(_resource("page.css")),
+        )
+    )
+
+
+def _environment(study: Study) -> Environment:
+    environment = Environment(
+        loader=FunctionLoader(_resource),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: legible(value) if type(value) is str else value,
+    )
+    title_of = partial(analysis.title_of, study)
+    environment.filters.update(title_of=title_of, money=numbers.money, zip=zip)
+    environment.globals.update(study=study, share_text=share_text, wording=wording)
+    environment.globals.update(analysis=analysis, compared=comparison, numbers=numbers, text=text)
+    return environment
+
+
+def _resource(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _lambdas(contents: Contents) -> Iterator[tuple[LambdaResult, float, list[str]]]:
+    """Each lambda once for each term, with the services that can use it."""
+    users: dict[tuple[LambdaResult, float], list[str]] = {}
+    for result in contents.analysis.services:
+        for each in result.lambdas:
+            users.setdefault((each, result.service.term_hours), []).append(result.name)
+    return ((each, term, names) for (each, term), names in users.items())
+
+
+class _Gallery:
+    """Makes each figure as the template comes to it."""
+
+    def __init__(self, progress: Progress, total: int) -> None:
+        self._progress, self._total = progress, total
+        self._boxes: dict[str, str] = {}
+
+    def inline(self, entry: Entry, key: str) -> Markup:
+        """A figure as an `svg` element whose ids all start with `key`."""
+        self._progress("Drawing", len(self._boxes), self._total)
+        picture = entry.make()
+        if isinstance(picture, Drawing):
+            box, body = f"0 0 {picture.width:.0f} {picture.height:.0f}", svg_body(picture)
+        else:
+            box, body = _chart_body(as_svg(picture), key)
+        self._boxes[key] = box
+        element = Markup(
+            '<svg viewBox="{}" width="{}" role="img" aria-label="{}">'
+            '<g id="{}" stroke-linejoin="round">{}</g></svg>'
+        )
+        return element.format(box, box.split()[2], legible(entry.description), key, Markup(body))
+
+    def again(self, key: str) -> Markup:
+        """A figure that the page already holds, in a second place."""
+        return Markup('<svg viewBox="{}"><use href="#{}"/></svg>').format(self._boxes[key], key)
+
+
+def _chart_body(document: bytes, key: str) -> tuple[str, str]:
+    """The view box and the content of matplotlib's SVG, made fit to share a page with others."""
+    root = etree.fromstring(document, etree.XMLParser(remove_blank_text=True, remove_comments=True))
+    etree.strip_elements(root, "{*}metadata", "{*}style")
+    for element in root.iter():
+        element.tag = etree.QName(element).localname
+        attributes = {etree.QName(name).localname: str(value) for name, value in element.items()}
+        element.attrib.clear()
+        for name, value in attributes.items():
+            if name == "id" and element.tag != "g":
+                element.set(name, f"{key}-{value}")
+            elif name in ("href", "clip-path"):
+                element.set(name, value.replace("#", f"#{key}-", 1))
+            elif name != "id":
+                element.set(name, " ".join(value.split()).replace("url(#", f"url(#{key}-"))
+    etree.cleanup_namespaces(root)
+    body = "".join(etree.tostring(child, encoding="unicode") for child in root)
+    return str(root.get("viewBox")), body

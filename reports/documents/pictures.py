@@ -1,0 +1,130 @@
+"""The figures of a report, which the page embeds and the folder holds as files."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+from netsla.reports.documents.contents import Contents, Detail
+from netsla.reports.figures import cost, downtime, style
+from netsla.reports.figures.blocks import block_diagram
+from netsla.reports.figures.drawing import FONTS, Drawing, as_figure, svg_file
+from netsla.reports.figures.layout import Layout, lay_out
+from netsla.reports.figures.network import highlight_of, network_map
+from netsla.reports.figures.spread import spread_figure
+from netsla.reports.figures.tradeoff import tradeoff_figure
+
+Picture = Drawing | Figure
+_MOST_NODES = 3000
+_ZOOMS = (1.5, 2.0, 3.0)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A figure that is made when it is wanted, so that they need not all be held at once."""
+
+    description: str
+    make: Callable[[], Picture]
+
+
+class Pictures:
+    """Each figure of a report, by a name that suits a file."""
+
+    def __init__(self, contents: Contents) -> None:
+        self._contents, self._study = contents, contents.study
+
+    @cached_property
+    def _shown(self) -> set[str] | None:
+        """Of a huge network, the nodes on the shortest paths. Else None, for all."""
+        if len(self._study.nodes) <= _MOST_NODES:
+            return None
+        details = self._contents.details
+        paths = (path for each in details for path in each.explanation.paths)
+        ends = (end for each in details for end in each.result.service.ends)
+        return {name for path in paths for name in path}.union(ends)
+
+    @cached_property
+    def _layout(self) -> Layout:
+        return lay_out(self._study, self._shown)
+
+    @cached_property
+    def _plain_map(self) -> tuple[Drawing, int]:
+        return network_map(self._study, self._layout, self._map_title)
+
+    @property
+    def _map_title(self) -> str:
+        part = "the services' shortest paths only" if self._shown else "the whole network"
+        return f"{self._study.name}: {part}"
+
+    def _large_map(self) -> Drawing:
+        """At the least size that has room for every name, within reason."""
+        for zoom in _ZOOMS:
+            layout = lay_out(self._study, self._shown, zoom)
+            drawing, unnamed = network_map(self._study, layout, self._map_title)
+            if not unnamed:
+                break
+        return drawing
+
+    def _service_map(self, detail: Detail) -> Drawing:
+        highlight = highlight_of(self._study, detail.explanation, detail.usable)
+        title = f"{detail.result.name}: routes and weak points"
+        return network_map(self._study, self._layout, title, highlight)[0]
+
+    def of_study(self) -> dict[str, Entry]:
+        """Those of the whole study."""
+        entries = {"map": Entry("Map of the network", lambda: self._plain_map[0])}
+        if self._plain_map[1]:
+            entries["map-large"] = Entry("Larger map of the network", self._large_map)
+        if comparison := self._contents.comparison:
+            entries["options"] = Entry("Cost against downtime", lambda: tradeoff_figure(comparison))
+        if ownership := self._contents.ownership:
+            entries["cost-years"] = Entry("TCO by year", lambda: cost.tco_figure(ownership))
+            entries["cost-components"] = Entry(
+                "Cost by component", lambda: cost.components_figure(ownership)
+            )
+        return entries
+
+    def of_service(self, detail: Detail) -> dict[str, Entry]:
+        """Those of one service."""
+        study, explanation, name = self._study, detail.explanation, detail.result.name
+        entries = {
+            "map": Entry(f"Routes and weak points of {name}", lambda: self._service_map(detail)),
+            "diagram": Entry(f"Block diagram of {name}", lambda: block_diagram(study, explanation)),
+            "downtime": Entry(
+                f"Where the downtime of {name} comes from",
+                lambda: downtime.sources_figure(study, explanation),
+            ),
+            "term": Entry(
+                f"Availability of {name} over the term",
+                lambda: downtime.term_figure(detail.result, detail.term),
+            ),
+        }
+        if risk := detail.risk:
+            subject = f"The spread of {risk.service.window}ly downtime of {name}"
+            entries["spread"] = Entry(subject, lambda: spread_figure(risk))
+        return entries
+
+
+def as_svg(picture: Picture) -> bytes:
+    """An SVG document whose text is text, so that it can be searched and edited."""
+    if isinstance(picture, Drawing):
+        return svg_file(picture).encode()
+    written = io.BytesIO()
+    with style.styled(), rc_context({"svg.fonttype": "none"}):
+        picture.savefig(written, format="svg", metadata={"Date": None})
+    return written.getvalue().replace(b"'DejaVu Sans'", FONTS.encode())
+
+
+def as_png(picture: Picture) -> bytes:
+    """A PNG image."""
+    written = io.BytesIO()
+    with style.styled():
+        (as_figure(picture) if isinstance(picture, Drawing) else picture).savefig(
+            written, format="png"
+        )
+    return written.getvalue()

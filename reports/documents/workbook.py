@@ -1,0 +1,106 @@
+"""A report's tables as an Excel workbook, with numbers as numbers and names never as formulas."""
+
+from __future__ import annotations
+
+import io
+import math
+from decimal import ROUND_HALF_UP, Decimal
+from functools import cache
+from typing import Any
+
+import xlsxwriter
+
+from netsla.reports.documents.contents import Contents
+from netsla.reports.documents.sheets import Cell, Kind, Sheet, sheets
+from netsla.reports.documents.wording import made_by
+from netsla.reports.figures.drawing import legible
+from netsla.topology import InputError
+
+_MOST_ROWS = 1_048_575  # Excel's, less the header
+_PLACES = range(6, 14)
+_FORMATS: dict[Kind, str] = {
+    "text": "@",
+    "number": "#,##0.000",
+    "count": "#,##0",
+    "money": "#,##0.00",
+    "share": "0.00%",
+    "small": "0.000E+00",
+    "stated": "0.0##########%",
+}
+
+
+def workbook_xlsx(contents: Contents) -> bytes:
+    """A sheet for each table that has rows."""
+    written = io.BytesIO()
+    with xlsxwriter.Workbook(written, {"in_memory": True}) as book:
+        book.set_properties({"title": legible(contents.study.name), "comments": made_by()})
+        writer = _Writer(book)
+        for sheet in sheets(contents):
+            if sheet.rows:
+                writer.add(sheet)
+    return written.getvalue()
+
+
+def availability_format(value: float) -> str:
+    """Per cent, to the first place from the sixth on at which a spreadsheet does not round up.
+
+    >>> availability_format(0.999123451), availability_format(0.999123456)
+    ('0.000000%_0_0_0_0', '0.0000000%_0_0_0')
+    """
+    percent = 100 * Decimal(f"{value:.15g}")
+    fitting = (n for n in _PLACES if percent.quantize(Decimal(10) ** -n, ROUND_HALF_UP) <= percent)
+    places = next(fitting, _PLACES[-1])
+    return f"0.{'0' * places}%{'_0' * (10 - places)}"  # _0 is a blank that lines up the points
+
+
+class _Writer:
+    def __init__(self, book: Any) -> None:
+        self._book = book
+        self._format = cache(lambda code: book.add_format({"num_format": code, "valign": "top"}))
+        self._prose = book.add_format({"num_format": "@", "text_wrap": True, "valign": "top"})
+        look = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#12324A", "text_wrap": True}
+        self._header = book.add_format({**look, "valign": "top"})
+
+    def add(self, sheet: Sheet) -> None:
+        if len(sheet.rows) > _MOST_ROWS:
+            raise InputError(
+                f"the sheet {sheet.name} would have {len(sheet.rows):,} rows, more than a "
+                "workbook holds. Choose fewer services, or use a command's --format csv."
+            )
+        page = self._book.add_worksheet(sheet.name)
+        for column, (header, kind) in enumerate(sheet.columns):
+            values = [row[column] for row in sheet.rows]
+            page.set_column(column, column, _width(header, kind, values))
+            page.write_string(0, column, legible(header), self._header)
+            for row, value in enumerate(values, 1):
+                self._cell(page, row, column, value, kind)
+        page.set_row(0, 48 if len(sheet.columns) > 2 else None)
+        page.freeze_panes(1, 1)
+        page.autofilter(0, 0, len(sheet.rows), len(sheet.columns) - 1)
+        page.set_landscape()
+        page.repeat_rows(0)
+        page.fit_to_pages(1, 0)
+
+    def _cell(self, page: Any, row: int, column: int, value: Cell, kind: Kind) -> None:
+        if value is None or value == "":
+            return
+        if isinstance(value, bool):
+            page.write_boolean(row, column, value, self._format("General"))
+        elif isinstance(value, str):
+            text = legible(value)
+            if text.startswith("<r>"):  # XlsxWriter would take it for its own markup
+                page.write_rich_string(row, column, text[:1], text[1:2], text[2:], self._prose)
+            else:
+                page.write_string(row, column, text, self._prose)
+        elif math.isfinite(value):
+            code = availability_format(value) if kind == "availability" else _FORMATS[kind]
+            if kind in ("number", "share") and 0 < abs(value) < 0.001:
+                code = _FORMATS["small"]
+            page.write_number(row, column, value, self._format(code))
+
+
+def _width(header: str, kind: Kind, values: list[Cell]) -> float:
+    longest_word = max(map(len, header.split()))
+    if kind == "text":
+        return min(90, 3 + max(longest_word + 1, *(len(str(value or "")) for value in values)))
+    return max(longest_word + 4, {"availability": 19, "money": 17}.get(kind, 13))
