@@ -137,7 +137,6 @@ class Elements:
         name, facts = entry.name, entry.facts
         kind = facts["kind"].value if "kind" in facts else "dwdm"
         title = self._node_title(name, facts["label"].value) if "label" in facts else name
-        self._titles.add(title)
         profile = self.profiles.of(kind, entry)
         node = self._make(entry, name, kind, title, profile, "node")
         self._count_cuts(node, entry, profile, "node")
@@ -146,7 +145,9 @@ class Elements:
         return node
 
     def _node_title(self, name: str, label: str) -> str:
-        return label if self.index.nodes(label) == [name] else f"{label} ({name})"
+        title = label if self.index.nodes(label) == [name] else f"{label} ({name})"
+        self._titles.add(title)
+        return title
 
     def _link(self, entry: Entry) -> Element:
         a, b = self.nodes[entry.ends[0]], self.nodes[entry.ends[1]]
@@ -189,6 +190,8 @@ class Elements:
         label = entry.facts.get("label")
         if label and self.index.named_links(label.value) == [entry.name]:
             return self._unique(label.value, name)
+        if name == f"{a.title}-{b.title}" and a.title == a.name:
+            return name
         stem = name.rpartition("#")[0] if "#" in name else name
         for first, second in ((a, b), (b, a)):
             if stem == f"{first.name}-{second.name}":

@@ -17,6 +17,7 @@ Reading = tuple[Any, Any, str]
 
 _SHORTEST_HOURS = 1e-6
 _FIT_HOURS = 1e9
+_PLAIN_KM = re.compile(r"([0-9]{1,9}(?:\.[0-9]{1,20})?) ?(km)?")
 
 
 @lru_cache(maxsize=1024)
@@ -133,6 +134,9 @@ class Length(Form):
 
     def read(self, raw: Any, unit: str) -> Reading:
         written = text_of(raw)
+        # Each link has its own length, so this is the one value that is parsed for them all.
+        if unit in ("", "km") and (simple := _PLAIN_KM.fullmatch(written)):
+            return float(simple[1]), simple[1] + "km", "" if unit or simple[2] else "read as km"
         text, is_bare = _with_unit(written, unit, values.KILOMETRES)
         km = values.parse_length(written, unit or "km")
         return (km, text + "km", "read as km") if is_bare else (km, text, "")

@@ -12,3 +12,5 @@ PROBLEMS = 1_000
 """Reading stops here: more would tell the user nothing new."""
 WORKBOOK_MEMORY_BYTES = 2 * 2**30
 WORKBOOK_SECONDS = 120
+XML_ELEMENT_BYTES = 32 * 2**20
+"""One node, link or group of a GraphML file, which is held in memory whole."""

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 Source: TypeAlias = "str | os.PathLike[str] | nx.Graph[Any] | Mapping[str, Any]"
 
 _MOST_STRAYS = 5
+_MANY_OBJECTS = 100_000
 
 
 def load(
@@ -68,6 +69,10 @@ def _collector_paused() -> Iterator[None]:
         yield
     finally:
         if enabled:
+            if gc.get_count()[0] > _MANY_OBJECTS and not gc.get_freeze_count():
+                # This moves them to the oldest generation, which spares three passes over them.
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()
 
 

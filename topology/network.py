@@ -230,14 +230,13 @@ def _read_links(records: list[Record], draft: Draft, reader: _RecordReader) -> l
 
 def _named(links: list[Entry], nodes: dict[str, Entry]) -> dict[str, Entry]:
     """Links by their `name`, else their id, else their ends: the first of these that is unique."""
-    for link in links:
-        if "id" in link.facts:
-            stated = link.facts.pop("id").value
-            if link.name and link.name != stated:
-                link.extra = {**link.extra, "id": stated}
-            link.name = link.name or stated
+    for link in [link for link in links if "id" in link.facts]:
+        stated = link.facts.pop("id").value
+        if link.name and link.name != stated:
+            link.extra = {**link.extra, "id": stated}
+        link.name = link.name or stated
     names = Counter(link.facts["name"].value for link in links if "name" in link.facts)
-    ids = Counter(link.name for link in links)
+    ids = Counter([link.name for link in links])
     unnamed = []
     for link in links:
         own_id = link.name if ids[link.name] == 1 and link.name not in nodes else ""

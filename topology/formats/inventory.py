@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -45,6 +46,7 @@ _NODE_HEADERS = (
     "label",
 )
 _NODES = Layout({"node": _NODE_HEADERS}, [["node"]])
+_NUMBER = re.compile(r"[0-9][0-9., ]*%?")
 _LINK_SHEETS = frozenset({"links", "edges", "fibres", "fibers", "spans"})
 _NODE_SHEETS = frozenset({"nodes", "sites", "vertices"})
 
@@ -59,6 +61,7 @@ def read_inventory(
     others = [sheet for sheet in sheets if links is None or sheet is not links.sheet]
     if links:
         network.links = reader.records(links, "link")
+        _check_header(links, network.links)
         _mark_directions(network.links, findings)
     nodes = (
         None if needs_links and not links else _node_table(reader.tables(others, _NODES), network)
@@ -86,6 +89,20 @@ def _link_table(tables: list[Table], file: str) -> Table | None:
             file, f"the sheets {names} all look like links. Call only the right one Links."
         )
     return next(iter(named or tables), None)
+
+
+def _check_header(table: Table, links: list[Record]) -> None:
+    """Sites may be called A or Node 1, so a row of data can pass for the header."""
+    names = [column.header for column in table.columns.values()]
+    recurs = any(end in names for link in links for end in link.ends)
+    if recurs or not links or any(map(_NUMBER.fullmatch, table.headers[:3])):
+        raise refusal(
+            table.file,
+            f"this row, with {listed([quoted(name) for name in names])}, is "
+            f"{'a link rather than a header' if links else 'not followed by any link'}. "
+            "Head the columns of the ends from and to, or use --map THEIRS=OURS.",
+            table.header_line,
+        )
 
 
 def _node_table(tables: list[Table], network: Network) -> Table | None:

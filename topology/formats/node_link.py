@@ -25,8 +25,7 @@ def read_node_link(data: Tree, file: str, findings: Findings) -> Network:
     inner = data.get("elements", data)
     if "adjacency" in inner or (inner.get("links") and inner.get("edges")):
         raise refusal(file, "its links must be in one list. Write it with node_link_data.")
-    graph = data.get("graph")
-    network = Network(_record(graph if isinstance(graph, Tree) else Tree(), file))
+    network = Network(_record(_graph_attributes(data), file))
     network.nodes = _records(inner, "nodes", file)
     network.links = _records(inner, "links" if inner.get("links") else "edges", file)
     # D3 leaves ids out, and counts its nodes from 0.
@@ -45,6 +44,18 @@ def read_node_link(data: Tree, file: str, findings: Findings) -> Network:
     network.links = [link for link in network.links if all(link.ends)]
     network.nodes = [node for node in network.nodes if node.id]
     return network
+
+
+def _graph_attributes(data: Tree) -> Tree:
+    """They are a table, or in Cytoscape's form and older networkx a list of pairs."""
+    stated = data.get("graph", data.get("data"))
+    if isinstance(stated, Tree):
+        return stated
+    attributes = Tree()
+    for item in stated if isinstance(stated, list) else ():
+        if isinstance(item, list) and len(item) == 2:
+            attributes[str(item[0])] = item[1]
+    return attributes
 
 
 def _records(data: Tree, key: str, file: str) -> list[Record]:

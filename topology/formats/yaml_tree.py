@@ -13,6 +13,7 @@ from netsla.topology.errors import InputError, Origin
 from netsla.topology.findings import Findings, quoted
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_TOO_DEEP = f"it is nested more than {limits.NESTING} deep, which is the limit."
 _NULLS = frozenset({"", "~", "null", "Null", "NULL"})
 _PLAIN_TAGS = frozenset(
     {None, "!"}
@@ -45,6 +46,8 @@ def parse_value(text: str) -> Any:
 
 def _explain(error: yaml.MarkedYAMLError, text: str) -> str:
     mark, context = error.problem_mark, error.context_mark
+    if "nesting depth" in str(error.problem):
+        return _TOO_DEEP
     lines = text.split("\n")
     line = lines[mark.line] if mark and mark.line < len(lines) else ""
     remedy = "Check the indentation, brackets and quotes"
@@ -103,7 +106,7 @@ class _Builder:
     def _check_depth(self, event: Any, depth: int) -> None:
         self.deepest = max(self.deepest, depth)
         if depth > limits.NESTING:
-            self._stop(event, f"it is nested more than {limits.NESTING} deep, which is the limit.")
+            self._stop(event, _TOO_DEEP)
 
     def _alias(self, event: Any, depth: int) -> Any:
         if event.anchor not in self.anchors:
