@@ -45,6 +45,9 @@ def _repeatable(flag: str, name: str, metavar: str, text: str) -> common.Decorat
     metavar="N",
     help="How many values a sweep takes; about 11 by default.",
 )
+@click.option(
+    "--no-credits", is_flag=True, help="Leave out expected credits, which take time to simulate."
+)
 @plot_option
 @common.selection_options
 @common.source_options
@@ -55,6 +58,7 @@ def command(
     names: tuple[str, ...],
     sweep: str | None,
     steps: int | None,
+    no_credits: bool,
     plot: Path | None,
     selection: common.Selection,
     source: common.Source,
@@ -94,7 +98,9 @@ def command(
     ]
     variants, left_out = _variants(study, names, others + what_ifs(study, **asked))
     with solving.runner() as runner:
-        compared = compare_variants(study, variants, services, solving.settings, runner)
+        compared = compare_variants(
+            study, variants, services, solving.settings, runner, not no_credits
+        )
     compared = replace(compared, warnings=(*compared.warnings, *left_out))
     output.show(comparison_view(compared, labels[0] if others else compared.baseline.name))
     if plot:

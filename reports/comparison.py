@@ -52,6 +52,7 @@ def alternative_json(each: Alternative) -> Json:
         "cost_per_minute_saved": each.cost_per_minute_saved,
         "expected_credits_per_year": each.expected_credits_per_year,
         "credits_change_per_year": each.credits_change_per_year,
+        "credits_change_interval": each.credits_change_interval,
         "beaten_by": each.beaten_by,
         "reason": each.reason or None,
         "dropped_services": list(each.dropped),
@@ -160,10 +161,13 @@ def per_minute_text(each: Alternative) -> str:
 
 
 def _credits(each: Alternative, is_baseline: bool) -> str:
+    """The baseline's own, and for the others the change, unless sampling could explain it."""
     if is_baseline:
         return numbers.money(each.expected_credits_per_year or 0)
-    change = each.credits_change_per_year or 0
-    return "+" * (change >= 0.005) + numbers.money(change) if abs(change) >= 0.005 else "0"
+    low, high = each.credits_change_interval or (0, 0)
+    if low <= 0 <= high:
+        return "~0" if low < high else "0"
+    return "+" * (low > 0) + numbers.money(each.credits_change_per_year or 0)
 
 
 def money_legend(comparison: Comparison) -> list[str]:
@@ -176,6 +180,8 @@ def money_legend(comparison: Comparison) -> list[str]:
             f"price and {counted(costs.years, 'year')} of added running costs" if runs else "price"
         )
         lines.append(f"cost per minute: {cost}, over the minutes saved a year.")
+    if any(each.credits_change_interval for each in options):
+        lines.append("credits: expected, then the change; ~0 is within the simulation's error.")
     if any(each.beaten_by for each in options) and any(each.cost for each in options):
         lines.append("beaten by: that one costs no more and leaves no more downtime in all.")
     if costs.currency and any(each.tco for each in options):

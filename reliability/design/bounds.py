@@ -110,6 +110,8 @@ class ServiceBound:
 
     def _mesh(self, block: Mesh | Shared, sets: Masks) -> Floats:
         flat, effort = flattened(block), self._effort
+        if not flat.variables:
+            return np.zeros(len(sets))
         distinct, places = np.unique(sets & self._options(block), return_inverse=True)
         diagram = solver_for(flat.problem).diagram if len(distinct) <= effort.exact_sets else None
         if diagram and (len(distinct) - 1) * diagram.states <= effort.cases * _STATES_PER_CASE:

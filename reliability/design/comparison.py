@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from netsla.reliability.design import reasons
+from netsla.reliability.design.credits import Credits, change_in_credits
 from netsla.reliability.design.money import Money, money_of
 from netsla.reliability.design.outcomes import (
     ROUNDING,
@@ -75,6 +77,8 @@ class Alternative:
     expected_credits_per_year: float | None = None
     """None where no service has a fee and credits, or they were not asked for."""
     credits_change_per_year: float | None = None
+    credits_change_interval: tuple[float, float] | None = None
+    """At 95 %: credits come from a simulation."""
 
     @property
     def cost_per_minute_saved(self) -> float | None:
@@ -100,6 +104,12 @@ class Comparison:
 
     def __getitem__(self, name: str) -> Alternative:
         return {each.name: each for each in self.options}[name]
+
+
+class _Baseline(NamedTuple):
+    study: Study
+    outcomes: Mapping[str, Outcome]
+    money: Money
 
 
 def compare_options(
@@ -153,10 +163,10 @@ def compare_variants(
     studies = [variant.study for variant in variants]
     own = [_services_in(each, study, services) for each in studies]
     outcomes = solve_all(studies, own, settings, runner)
-    money = money_of(variants, own, settings, runner, credits)
-    baseline = {outcome.result.name: outcome for outcome in outcomes[0]}
+    money = money_of(variants, outcomes, settings, runner, credits)
+    baseline = _Baseline(study, {each.result.name: each for each in outcomes[0]}, money[0])
     made = [
-        _alternative(variant, solved, its_money, study, baseline, money[0])
+        _alternative(variant, solved, its_money, baseline)
         for variant, solved, its_money in zip(variants, outcomes, money, strict=True)
     ]
     groups = [*map(assumed, studies, outcomes), money[0].assumptions]
@@ -185,50 +195,52 @@ def _change(old: Outcome | None, new: Outcome, money: Money) -> ServiceChange:
         new.single_points,
         tuple(name for name in was.single_points if name not in new.single_points),
         tuple(name for name in new.single_points if name not in was.single_points),
-        money.credits.get(new.result.name),
+        owed.per_year.value if (owed := money.credits.get(new.result.name)) else None,
     )
 
 
 def _alternative(
-    variant: Variant,
-    outcomes: Sequence[Outcome],
-    money: Money,
-    study: Study,
-    baseline: dict[str, Outcome],
-    baseline_money: Money,
+    variant: Variant, outcomes: Sequence[Outcome], money: Money, baseline: _Baseline
 ) -> Alternative:
-    changes = tuple(_change(baseline.get(new.result.name), new, money) for new in outcomes)
+    old = baseline.outcomes
+    changes = tuple(_change(old.get(new.result.name), new, money) for new in outcomes)
     present = {change.result.name: change.result for change in changes}
-    results = [present.get(name, old.result) for name, old in baseline.items()]
+    results = [present.get(name, outcome.result) for name, outcome in old.items()]
     least, most = (sum(change.saved_bounds[end] for change in changes) for end in (0, 1))
-    owed = [
-        (old, money.credits.get(name, 0.0) if name in present else old)
-        for name, old in {**dict.fromkeys(baseline, 0.0), **baseline_money.credits}.items()
-    ]
-    has_credits = bool(money.credits or baseline_money.credits)
-    pairs = [(baseline[new.result.name], new) for new in outcomes if new.result.name in baseline]
-    return Alternative(
+    pairs = [(old[new.result.name], new) for new in outcomes if new.result.name in old]
+    is_new = bool(pairs) and variant.study is not baseline.study
+    extra_running = round(money.running - baseline.money.running, 6)
+    alternative = Alternative(
         variant.name,
         variant.description,
         variant.study,
         variant.requires,
         changes,
-        tuple(name for name in baseline if name not in present),
+        tuple(name for name in old if name not in present),
         variant.price,
         money.tco,
-        _cost(variant.price, money.running - baseline_money.running),
+        None if variant.price is None else variant.price + extra_running,
         sum(result.figure.downtime_minutes_per_year for result in results),
         sum(change.saved_minutes_per_year for change in changes),
         (least, most),
-        _reason(study, variant.study, pairs) if pairs and variant.study is not study else "",
-        None,
-        sum(new for _, new in owed) if has_credits else None,
-        sum(new - old for old, new in owed) if has_credits else None,
+        _reason(baseline.study, variant.study, pairs) if is_new else "",
     )
+    return _with_credits(alternative, money.credits, baseline.money.credits)
 
 
-def _cost(price: float | None, extra_running: float) -> float | None:
-    return None if price is None else price + round(extra_running, 6)
+def _with_credits(
+    alternative: Alternative, credits: Mapping[str, Credits], baseline: Mapping[str, Credits]
+) -> Alternative:
+    if not (credits or baseline):
+        return alternative
+    kept = [change.result.name for change in alternative.services if change.before]
+    change = change_in_credits(baseline, credits, kept)
+    return replace(
+        alternative,
+        expected_credits_per_year=sum(c.per_year.value for c in baseline.values()) + change.value,
+        credits_change_per_year=change.value,
+        credits_change_interval=(change.low, change.high),
+    )
 
 
 def _reason(before: Study, after: Study, pairs: reasons.Pairs) -> str:
@@ -266,7 +278,7 @@ def _warnings(alternatives: Sequence[Alternative], money: Sequence[Money]) -> tu
     lines: dict[str, None] = {}
     for each, its_money in zip(alternatives, money, strict=True):
         own = [*each.study.warnings, *(w for s in each.services for w in s.result.warnings)]
-        own += its_money.warnings
+        own += [*its_money.warnings, *(w for c in its_money.credits.values() for w in c.warnings)]
         if each.dropped:
             own.append(f"it lacks {', '.join(each.dropped)}, counted as neither gain nor loss.")
         prefix = "" if each is alternatives[0] else f"{each.name}: "

@@ -1,11 +1,13 @@
-"""What each variant costs to own, and the credits that it is expected to pay."""
+"""What each variant costs to own, and to pay in credits."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from netsla.reliability.cost.ownership import cost_study
+from netsla.reliability.design.credits import Credits, credits_of
+from netsla.reliability.design.outcomes import Outcome
 from netsla.reliability.design.variants import Variant
 from netsla.reliability.results import Settings
 from netsla.reliability.runner import Runner
@@ -20,22 +22,27 @@ class Money:
     """As `cost_study` gives it, plus the prices that belong to no element."""
     running: float
     """The discounted OPEX of the TCO's years, without the cost of downtime."""
-    credits: Mapping[str, float]
-    """Expected a year, for each service that has a fee and credits."""
+    credits: Mapping[str, Credits]
+    """For each service that has a fee and credits."""
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
 
 
 def money_of(
     variants: Sequence[Variant],
-    services: Sequence[Sequence[Service]],
+    outcomes: Sequence[Sequence[Outcome]],
     settings: Settings,
     runner: Runner,
     with_credits: bool,
 ) -> list[Money]:
     """The costs of each variant, with its own services."""
+    services = [[outcome.result.service for outcome in solved] for solved in outcomes]
     items = list(zip(variants, services, strict=True))
-    return runner.map(_owned, items, _same, (settings,), "Costing options")
+    owned = runner.map(_owned, items, _same, (settings,), "Costing options")
+    if not with_credits:
+        return owned
+    credits = credits_of([variant.study for variant in variants], outcomes, settings, runner)
+    return [replace(each, credits=its) for each, its in zip(owned, credits, strict=True)]
 
 
 def _same(settings: Settings) -> Settings:
