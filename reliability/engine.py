@@ -102,8 +102,9 @@ class Engine:
         allowance = Allowance(self.settings.time_limit_seconds)
         exact = self.structure(service, False)
         wavelengths = exact.wavelengths if with_lambdas else ()
-        independent = self.settings.independent_layers and service.kind == "vlan"
-        diagrams = [self.structure(service, True).diagram] * independent + [exact.diagram]
+        diagrams = [exact.diagram]
+        if self.settings.independent_layers and service.kind == "vlan":
+            diagrams.insert(0, self.structure(service, True).diagram)
         term, models = service.term_hours, self.settings.models[::-1]
         evaluations = [Evaluation(each, self.odds_of(m, term)) for each in diagrams for m in models]
         allowance.tighten(evaluations, self.settings, 0.75 if wavelengths else 1.0)

@@ -216,8 +216,9 @@ def _accuracy(result: ServiceResult) -> Iterator[str]:
         if not figure.exact:
             least, most = figure.unavailability_bounds
             line = f"{who}: unavailability is between {numbers.interval(least, most)} for certain"
-            if figure.confidence_interval:
-                line += f", and between {numbers.interval(*figure.confidence_interval)} by a sample"
+            low, high = figure.confidence_interval or (least, most)
+            if 0 < high - low < (most - least) / 2:
+                line += f", and between {numbers.interval(low, high)} by a sample"
                 line += " (95 % confidence)"
             yield line + "."
         if (difference := figure.difference_from_exact) is not None:

@@ -7,6 +7,7 @@ grows exponentially with it, so the order decides the solver's cost.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from netsla.reliability.solver.compiled import Floats, Ints, Longs, inlined, ker
 GROWTH = 3.2
 """About how many times more states one more frontier node brings."""
 _MAX_SEARCH_WORK = 6e8  # beam × nodes²: copying the beam's rows dominates on large graphs
+_HOPELESS_STATES = 1e9  # states will be dropped anyway, and then the order matters less
 _SWEPT = 1 << 30
 
 
@@ -27,6 +29,19 @@ class Orderer:
             if a != b:
                 self._neighbours[a][b] = self._neighbours[b][a] = None
         self._arrays = ragged(self._neighbours)
+
+    @cached_property
+    def best(self) -> tuple[list[int], float]:
+        """An order and its estimate of states, sought harder the more states it stands to save."""
+        beam = 8
+        best = self.narrow(beam)
+        for most in (128, 1024):
+            wider = int(min(most, best[1] / len(self._neighbours) / 8))
+            if wider <= 2 * beam or (most > 128 and best[1] > _HOPELESS_STATES):
+                break
+            beam = wider
+            best = min(best, self.narrow(beam), key=lambda found: found[1])
+        return best
 
     def narrow(self, beam: int, starts: Sequence[int] = ()) -> tuple[list[int], float]:
         """A narrow order, from any node or from one of `starts`, and its estimate of states."""

@@ -5,9 +5,8 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections import OrderedDict
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
@@ -29,6 +28,7 @@ from netsla.reliability.solver.sweep import (
 # Effort is counted in states at a nominal speed, not by the clock, so that results repeat.
 _QUICK_SECONDS = 0.6
 _STATES_PER_ESTIMATE = 4  # at the least: the estimate counts one level for each node
+_FORESIGHT = 0.6  # layered problems have no estimate, but their levels stay wide once they are
 _TRIAL_WIDTH = 200
 _CACHED_STATES = 20_000_000
 _CACHED_PROBLEMS = 512
@@ -57,8 +57,9 @@ class Solver:
         self._plain = problem.is_plain
         self._links = [(link.a, link.b) for link in problem.links]
         pairs = self._links if self._plain else layered.affinities(problem)
-        self._orderer = Orderer(len(problem.nodes), pairs)
-        self._best = self._first_program()
+        self._orderer = _orderer_for(len(problem.nodes), tuple(pairs))
+        order, self._estimate = self._orderer.best
+        self._best = self._program(order)
         self.diagram = self._quick_diagram()
 
     def _program(self, order: list[int]) -> Program:
@@ -67,18 +68,6 @@ class Solver:
             if program.slots <= plain.MAX_SLOTS:
                 return program
         return layered.LayeredProgram(self._problem, order)
-
-    def _first_program(self) -> Program:
-        """Search harder for an order the more states it stands to save."""
-        order, self._estimate = self._orderer.narrow(beam=8)
-        nodes = len(order)
-        for most in (128, 1024):
-            beam = int(min(most, self._estimate / nodes / 8))
-            if beam <= 16 or (most > 128 and self._estimate > 1e9):
-                break
-            wider = self._orderer.narrow(beam)
-            order, self._estimate = min((order, self._estimate), wider, key=lambda found: found[1])
-        return self._program(order)
 
     @cached_property
     def _candidates(self) -> list[Program]:
@@ -97,29 +86,28 @@ class Solver:
         if self._plain:
             hopeless = self._estimate * _STATES_PER_ESTIMATE > quick
             outcome = None if hopeless else sweep(self._best, half, half, max_states=quick)
-        elif not (outcome := sweep(self._best, half, half, max_states=quick / 20)):
+            return outcome.diagram if outcome else None
+        outcome = sweep(self._best, half, half, max_states=quick / 20, foresight=_FORESIGHT)
+        if outcome is None:
             likely = np.full(len(half), 0.1)
-            program, _ = self._trial(likely, 1 - likely)
-            outcome = sweep(program, half, half, max_states=quick)
+            program = self._best_for(likely, 1 - likely)
+            outcome = sweep(program, half, half, max_states=quick, foresight=_FORESIGHT)
         return outcome.diagram if outcome else None
 
-    def _trial(self, down: Floats, up: Floats) -> tuple[Program, Outcome]:
-        """The candidate that loses least mass in a narrow sweep."""
-        trials = []
-        for program in self._candidates:
-            width = min(_TRIAL_WIDTH, max(8, _width_for(0.3, program)))
-            if outcome := sweep(program, down, up, dropping(0.0, width)):
-                trials.append((program, outcome))
-        return min(trials, key=lambda trial: trial[1].dropped)
+    def _best_for(self, down: Floats, up: Floats) -> Program:
+        """The candidate that loses least mass in a very narrow sweep."""
+        return min(
+            self._candidates, key=lambda each: _narrow(each, down, up, _TRIAL_WIDTH // 4).dropped
+        )
 
     def first(self, down: Floats, up: Floats) -> Solution:
         """The exact solution if that is quick, else rough bounds to start from."""
         if self.diagram:
             failed, works, birnbaum = self.diagram.evaluate(down, up)
             return Solution(failed, works, 0.0, birnbaum)
-        program, outcome = self._trial(down, up)
+        program = self._best_for(down, up)
         rough = Solution(0.0, 0.0, 1.0, np.zeros(len(down)), program)
-        return _improved(rough, outcome, down, up)
+        return _improved(rough, _narrow(program, down, up, _TRIAL_WIDTH), down, up)
 
 
 def refine(
@@ -165,6 +153,13 @@ def sample(best: Solution, down: Floats, up: Floats, seed: int, seconds: float) 
     return replace(best, sampled=(min(max(mean, best.failed), best.failed + best.dropped), margin))
 
 
+def _narrow(program: Program, down: Floats, up: Floats, width: int) -> Outcome:
+    width = max(1, min(width, max(8, _width_for(0.3, program))))
+    outcome = sweep(program, down, up, dropping(0.0, width))
+    assert outcome is not None
+    return outcome
+
+
 def _improved(best: Solution, outcome: Outcome, down: Floats, up: Floats) -> Solution:
     if outcome.dropped > best.dropped:
         return best
@@ -180,22 +175,24 @@ def _width_for(seconds: float, program: Program) -> int:
     return int(min(_states_in(seconds, program) / len(program.variables), 1e9))
 
 
-_solvers: OrderedDict[Problem, Solver] = OrderedDict()
+_orderer_for = lru_cache(maxsize=64)(Orderer)  # all pairs of one graph share an order
+_solvers: dict[Problem, Solver] = {}  # the one used longest ago first
 _lock = threading.Lock()
 
 
 def solver_for(problem: Problem) -> Solver:
     """The problem's solver. Recent ones are kept: models, years and options share their shapes."""
     with _lock:
-        if problem in _solvers:
-            _solvers.move_to_end(problem)
-            return _solvers[problem]
+        solver = _solvers.pop(problem, None)
+        if solver:
+            _solvers[problem] = solver
+            return solver
     solver = Solver(problem)
     with _lock:
         _solvers[problem] = solver
         states = sum([kept.diagram.states for kept in _solvers.values() if kept.diagram])
         while len(_solvers) > 1 and (states > _CACHED_STATES or len(_solvers) > _CACHED_PROBLEMS):
-            oldest = _solvers.popitem(last=False)[1]
+            oldest = _solvers.pop(next(iter(_solvers)))
             states -= oldest.diagram.states if oldest.diagram else 0
     return solver
 
@@ -204,6 +201,7 @@ def forget_solvers() -> None:
     """Drop the kept solvers, to free their memory or to time a first solution."""
     with _lock:
         _solvers.clear()
+        _orderer_for.cache_clear()
 
 
 @cache

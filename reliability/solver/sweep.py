@@ -66,9 +66,13 @@ def sweep(
     thinning: Thinning | None = None,
     *,
     max_states: float = math.inf,
+    foresight: float = 0.0,
     deadline: float = math.inf,
 ) -> Outcome | None:
-    """Run a program. None if it passes `max_states`, the deadline or the memory limit."""
+    """Run a program. None if it passes `max_states`, the deadline or the memory limit.
+
+    To give up early, the levels to come count as `foresight` times as wide as the present one.
+    """
     states = np.zeros((1, program.words), np.uint64)
     mass, sinks = np.ones(1), np.zeros(FIRST)
     levels: list[Ints] = []
@@ -76,9 +80,10 @@ def sweep(
     downs, ups = [*down.tolist(), 0.0], [*up.tolist(), 1.0]  # the last is for CERTAIN, which is -1
     for level, variable in enumerate(program.variables.tolist()):
         total += len(mass)
-        if total > max_states or len(mass) > widest or time.monotonic() > deadline:
-            return None
         left = len(program.variables) - level
+        too_many = total + foresight * left * len(mass) > max_states or len(mass) > widest
+        if too_many or time.monotonic() > deadline:
+            return None
         least = thinning(mass, sinks[DROPPED], left) if thinning else 0.0
         children, arcs = program.expand(level, states, mass, least)
         states, mass = _merge(children, arcs, mass, downs[variable], ups[variable], sinks)
