@@ -36,8 +36,10 @@ class Guide(NamedTuple):
     unit_onset: Floats
     group_cover: Floats
     group_onset: Floats
+    favour: Floats
+    """For each rung and cut: a factor for the cuts whose outages tend to be followed by others."""
     summed_cover: Floats
-    """Running sums over the cuts, as is the next."""
+    """Running sums over the cuts, with their favour, as is the next."""
     summed_onset: Floats
     quiet: Floats
     """The chance of passing the limit, by time left and downtime still needed."""
@@ -53,7 +55,7 @@ class Guide(NamedTuple):
 def unguided(units: Units) -> Guide:
     """The guide of a plain simulation."""
     row, table, none = np.zeros(0), np.zeros((0, 0)), np.zeros(len(units.rate))
-    tables = (table,) * 9
+    tables = (table,) * 10
     return Guide(np.inf, 0.0, row, row, *tables, none, none)
 
 
@@ -80,7 +82,16 @@ def guide_to(
     counted = np.append((rungs[:-1] + rungs[1:]) / 2, rungs[-1] * (1 + TIE))
     counted = counted * (rungs >= minimum_hours) if reachable else counted + minimum_hours
     shares = np.maximum(0, -np.diff(longer, append=0)) / longer[0]
-    relapse = _relapse(cuts, onset[0], mending[0], cut_onset[0])
+    relapses = _relapses(cuts, onset[0], mending[0])
+    relapse = min(0.99, float(relapses @ cut_onset[0] / longer[0]))
+    quiet, after, again = _chances(_on_grid(counted / limit_hours, shares), rate * hours, relapse)
+    needs = 1 - counted / limit_hours
+    alone, followed = (
+        np.interp(needs, np.linspace(0, 1, _NEEDS + 1), table[_TIMES // 2], left=1.0)[:, None]
+        for table in (quiet, again)
+    )
+    gain = np.maximum(0.0, followed - alone)
+    favour = np.maximum(0.1, (alone + relapses * gain) / (alone + relapse * gain))
     caution = 0.1 / (1 + rate * hours)
     extra = _extra_rates(units, cuts, cut_onset[0]) * (caution if reachable else 1.0)
     return Guide(
@@ -92,9 +103,12 @@ def guide_to(
         unit_onset,
         np.ascontiguousarray(cover),
         np.ascontiguousarray(onset),
-        np.ascontiguousarray(cut_cover.cumsum(axis=1)),
-        np.ascontiguousarray(cut_onset.cumsum(axis=1)),
-        *_chances(_on_grid(counted / limit_hours, shares), rate * hours, relapse),
+        favour,
+        np.ascontiguousarray((favour * cut_cover).cumsum(axis=1)),
+        np.ascontiguousarray((favour * cut_onset).cumsum(axis=1)),
+        quiet,
+        after,
+        again,
         extra,
         extra.cumsum(),
     )
@@ -114,14 +128,13 @@ def _rungs(limit_hours: float, units: Units, minimum_hours: float) -> Floats:
     return np.unique(np.append(ladder[ladder <= limit_hours], minimum_hours))
 
 
-def _relapse(cuts: Cuts, onset: Floats, mending: Floats, cut_onset: Floats) -> float:
-    """About how often the first of a cut to be mended fails again before the next is."""
+def _relapses(cuts: Cuts, onset: Floats, mending: Floats) -> Floats:
+    """For each cut: how often the first to be mended fails again before the next is mended."""
     starts, sizes = cuts.cut_starts[:-1], np.diff(cuts.cut_starts)
     own, fails = mending[cuts.groups], onset[cuts.groups]
     total = np.repeat(np.add.reduceat(own, starts), sizes)
     each = own * fails / np.maximum(total * (total - own + fails), _TINY)
-    chance = np.add.reduceat(each, starts) * (sizes > 1)
-    return min(0.99, float(chance @ cut_onset / cut_onset.sum()))
+    return np.asarray(np.add.reduceat(each, starts) * (sizes > 1))
 
 
 def _extra_rates(units: Units, cuts: Cuts, cut_onset: Floats) -> Floats:
@@ -144,7 +157,8 @@ def _on_grid(lengths: Floats, shares: Floats) -> Floats:
     place = np.where(lengths > 1, _NEEDS + 1, lengths * _NEEDS)
     cell = np.minimum(place.astype(int), _NEEDS)
     upper = shares * (place - cell)
-    return np.bincount(cell, shares - upper, _NEEDS + 2) + np.bincount(cell + 1, upper, _NEEDS + 2)
+    cells, parts = np.append(cell, cell + 1), np.append(shares - upper, upper)
+    return np.bincount(cells, parts, _NEEDS + 2).astype(float)
 
 
 def _sum(first: Floats, second: Floats) -> Floats:

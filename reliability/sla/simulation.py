@@ -21,7 +21,7 @@ import numpy as np
 
 from netsla.reliability.sla.cuts import Cuts
 from netsla.reliability.sla.guide import Guide
-from netsla.reliability.sla.system import Logic, Units, stops
+from netsla.reliability.sla.system import Logic, Units, borrowing, stops
 from netsla.reliability.sla.timeline import (
     DOWN,
     EVENTS,
@@ -36,7 +36,7 @@ from netsla.reliability.sla.timeline import (
     stopped_between,
     was_down,
 )
-from netsla.reliability.solver.compiled import Floats, Ints, kernel
+from netsla.reliability.solver.compiled import Flags, Floats, Ints, kernel
 
 _STEP_EVENTS = 20  # what a guided step costs, in plain events
 
@@ -53,6 +53,10 @@ class Scratch(NamedTuple):
     span_rates: Floats
     """The rate of relapses in each span between those ends."""
     is_down: Ints
+    in_cut: Flags
+    """For each group: whether it is part of a cut of the latest outage."""
+    lasting: Ints
+    """The units of those groups that are still down, and whose repairs are exponential."""
     units: Ints
 
 
@@ -80,6 +84,8 @@ def scratch_for(cuts: Cuts, guide: Guide, line: Timeline) -> Scratch:
         np.zeros(groups),
         np.zeros(groups),
         np.zeros(groups, np.int32),
+        np.zeros(groups, np.bool_),
+        np.zeros(len(line.units), np.int32),
         np.zeros(len(line.units), np.int32),
     )
 
@@ -89,6 +95,13 @@ def simulate(
     model: Model, random: np.random.Generator, windows: int, levels: Floats, sums: Floats
 ) -> None:
     """Add to `sums` the count, weight and squared weight of the windows that pass each level."""
+    _windows(model, random, windows, levels, sums)
+
+
+@borrowing
+def _windows(
+    model: Model, random: np.random.Generator, windows: int, levels: Floats, sums: Floats
+) -> None:
     units, logic, _, guide, line, _, minimum, close = model
     for _ in range(windows):
         begin(line, units, random)
@@ -120,7 +133,7 @@ def simulate(
                 break
 
 
-@kernel
+@borrowing
 def _guided_outage(
     model: Model, random: np.random.Generator, now: float, need: float
 ) -> tuple[float, float]:
@@ -129,7 +142,7 @@ def _guided_outage(
     line.counts[EVENTS] += _STEP_EVENTS
     left = (close - now) / close * (len(guide.quiet) - 1)  # in rows of the tables
     chance = _chance_within(guide.quiet, left, need / guide.limit_hours)
-    opening = relapsing = relapses = 0.0
+    opening = relapsing = 0.0
     if now == 0:
         odds = _weigh_rungs(guide, guide.summed_cover, left, need, scratch.rung_weights)
         opening = min(0.9, max(guide.caution / 4, odds / (odds + chance)))
@@ -138,18 +151,19 @@ def _guided_outage(
             return close, 0.0
         if forced or stops(logic, line.down_units, line.counts[DOWN]):
             return 0.0, 1 / (1 - opening + opening * _ways(model, now, 0.0)[0])
-    spans = _hold(model, now)
-    relapses = _relapses_before(scratch, spans, now, close)
+    spans, lasting, mending = _hold(model, now)
+    relapses = _relapses_between(scratch, spans, mending, now, close)
     if relapses > 0:
         again = _chance_within(guide.again, left, need / guide.limit_hours)
-        gain = relapses * max(0.0, again - chance)
+        gain = relapses / (1 + relapses * (lasting > 0)) * max(0.0, again - chance)
         relapsing = min(1 - guide.caution, max(guide.caution, gain / (gain + chance)))
     is_relapse = random.random() < relapsing
     if is_relapse:
-        due = _relapse_time(scratch, spans, now, random.random() * relapses)
+        due = _relapse_time(scratch, spans, mending, now, random.random() * relapses)
     else:
         due = _fresh_time(guide, random, left, need, chance, close)
     due, extra = min(max(due, now), close), guide.extra_rate
+    _redraw(model, random, lasting, due if is_relapse else now)
     start = advance(line, units, logic, random, now, due, False, extra, extra)[0]
     if start >= close:
         return close, 0.0
@@ -163,16 +177,19 @@ def _guided_outage(
             fits = _force_fresh(model, random, guide.summed_onset, now, start)
         if not fits:
             return close, 0.0
+    if is_relapse:
+        _redraw(model, random, lasting, start)
     fresh_ways, relapse_ways = _ways(model, now, start)
     later, density = _fresh_density(guide, left, then, need, chance, close)
     total = (1 - relapsing) * (later + density * fresh_ways)
-    if relapsing:
-        before = _relapses_before(scratch, spans, now, start)
-        total += relapsing * (relapses - before + relapse_ways) / relapses
-    return start, 1 / ((1 - opening) * total)
+    if relapsing and _have_lasted(model, lasting, now):
+        to_come = _relapses_between(scratch, spans, mending, start, close)
+        total += relapsing * (to_come + relapse_ways) / relapses
+    stretch = _stretch(model, random, start, then, need) if now and not fresh_ways else 1.0
+    return start, stretch / ((1 - opening) * total)
 
 
-@kernel
+@borrowing
 def _chance(table: Floats, row: int, need: float) -> float:
     """A table's value where `need` is a part of the limit."""
     if need < 0:
@@ -182,14 +199,14 @@ def _chance(table: Floats, row: int, need: float) -> float:
     return float(table[row, cell] * (cell + 1 - place) + table[row, cell + 1] * (place - cell))
 
 
-@kernel
+@borrowing
 def _chance_within(table: Floats, rows: float, need: float) -> float:
     row = min(int(rows), len(table) - 2)
     below, above = _chance(table, row, need), _chance(table, row + 1, need)
     return below + (above - below) * (rows - row)
 
 
-@kernel
+@borrowing
 def _fresh_time(
     guide: Guide, random: np.random.Generator, left: float, need: float, chance: float, close: float
 ) -> float:
@@ -207,7 +224,7 @@ def _fresh_time(
     return close * (1 - rows / (len(table) - 1))
 
 
-@kernel
+@borrowing
 def _fresh_density(
     guide: Guide, left: float, then: float, need: float, chance: float, close: float
 ) -> tuple[float, float]:
@@ -220,27 +237,36 @@ def _fresh_density(
     return later + caution * (left + then) / (2 * left), density * (len(table) - 1) / close
 
 
-@kernel
-def _weigh_rungs(guide: Guide, summed: Floats, rows: float, need: float, weights: Floats) -> float:
-    """Weigh each rung by what lasting so long adds to the chance. Gives the total gain."""
-    rungs, limit, row = guide.rungs, guide.limit_hours, max(1, math.ceil(rows))
-    best, total = _chance(guide.quiet, row, need / limit), 0.0
+@borrowing
+def _gains(guide: Guide, rows: float, need: float, best: float, gains: Floats) -> None:
+    """What an outage adds to the chance of passing the limit by outlasting each rung."""
+    rungs, row = guide.rungs, max(1, math.ceil(rows))
     for rung in range(len(rungs)):
-        value = _chance(guide.after, row, (need - guide.counted[rung]) / limit)
+        value = _chance(guide.after, row, (need - guide.counted[rung]) / guide.limit_hours)
         if guide.counted[rung] and rung + 1 < len(rungs) and rungs[rung] <= need < rungs[rung + 1]:
             value = max(value, (rungs[rung + 1] - need) / (rungs[rung + 1] - rungs[rung]))
-        weights[rung] = max(0.0, value - best) if summed[rung, -1] > 1e-290 else 0.0
-        total += weights[rung] * summed[rung, -1]
+        gains[rung] = max(0.0, value - best)
         best = max(best, value)
+
+
+@borrowing
+def _weigh_rungs(guide: Guide, summed: Floats, rows: float, need: float, weights: Floats) -> float:
+    """Weigh each rung by its gain over no outage. Gives the gain of all cuts together."""
+    without = _chance(guide.quiet, max(1, math.ceil(rows)), need / guide.limit_hours)
+    _gains(guide, rows, need, without, weights)
+    total = 0.0
+    for rung in range(len(weights)):
+        weights[rung] *= summed[rung, -1] > 1e-290
+        total += weights[rung] * summed[rung, -1]
     blind = guide.caution if total > 1e-290 else 1.0
     scale = (1 - blind) / max(total, 1e-290)
-    for rung in range(len(rungs)):
+    for rung in range(len(weights)):
         weights[rung] *= scale
     weights[0] += blind / summed[0, -1]
     return total
 
 
-@kernel
+@borrowing
 def _force_fresh(
     model: Model, random: np.random.Generator, summed: Floats, now: float, start: float
 ) -> bool:
@@ -253,7 +279,7 @@ def _force_fresh(
     return False
 
 
-@kernel
+@borrowing
 def _force(
     model: Model,
     random: np.random.Generator,
@@ -298,7 +324,7 @@ def _force(
     return earliest == start or not stopped_between(line, logic, earliest, start, scratch.units)
 
 
-@kernel
+@borrowing
 def _member(
     cuts: Cuts, group: int, shares: Floats, totals: Floats, random: np.random.Generator
 ) -> int:
@@ -311,11 +337,13 @@ def _member(
     return unit
 
 
-@kernel
+@borrowing
 def _ways(model: Model, now: float, start: float) -> tuple[float, float]:
     """The weights of all the fresh cuts that could have been forced here, and the relapses."""
     _, _, cuts, _, line, scratch, _, _ = model
     count, fresh, relapses = line.counts[DOWN], 0.0, 0.0
+    for at in range(len(scratch.in_cut)):
+        scratch.in_cut[at] = False
     for at in range(count):
         scratch.is_down[cuts.group_of[line.down_units[at]]] += 1
     for lead in range(count):
@@ -327,21 +355,24 @@ def _ways(model: Model, now: float, start: float) -> tuple[float, float]:
             # At time 0 every unit leads, so a cut is counted at its first group alone.
             if start == 0 and cuts.groups[cuts.cut_starts[cut]] != own:
                 continue
+            groups = cuts.groups[cuts.cut_starts[cut] : cuts.cut_starts[cut + 1]]
             ways, is_held = 1.0, False
-            for at in range(cuts.cut_starts[cut], cuts.cut_starts[cut + 1]):
-                if start > 0 and scratch.held_until[cuts.groups[at]] > start:
+            for group in groups:
+                if start > 0 and scratch.held_until[group] > start and scratch.is_down[group]:
                     is_held = True
                 else:
-                    ways *= scratch.is_down[cuts.groups[at]]
+                    ways *= scratch.is_down[group]
             if ways:
                 relapses += ways * is_held
                 fresh += _fresh_ways(model, cut, lead, now, start)
+                for group in groups:
+                    scratch.in_cut[group] = True
     for at in range(count):
         scratch.is_down[cuts.group_of[line.down_units[at]]] = 0
     return fresh, relapses
 
 
-@kernel
+@borrowing
 def _fresh_ways(model: Model, cut: int, lead: int, now: float, start: float) -> float:
     _, _, cuts, guide, line, scratch, _, _ = model
     own, total = cuts.group_of[line.down_units[lead]], 0.0
@@ -356,23 +387,30 @@ def _fresh_ways(model: Model, cut: int, lead: int, now: float, start: float) -> 
                     if cuts.group_of[line.down_units[at]] == cuts.groups[place]:
                         lasting += line.down_starts[at] >= now and line.down_ends[at] > until
                 ways *= lasting
-        total += ways
+        total += ways * guide.favour[rung, cut]
     return total
 
 
-@kernel
-def _hold(model: Model, now: float) -> int:
-    """Note the groups that are still down, and the rate of relapses until each is mended."""
-    _, _, cuts, guide, line, scratch, _, _ = model
+@borrowing
+def _hold(model: Model, now: float) -> tuple[int, int, float]:
+    """Note the groups that are still down, and the rate of relapses until each is mended.
+
+    Gives how many there are, how many units are `lasting`, and the sum of their repair rates.
+    Those have no memory, so a relapse may take them to stay down for as long as it needs.
+    """
+    units, _, cuts, guide, line, scratch, _, _ = model
     for at in range(len(scratch.held_until)):
         scratch.held_until[at] = 0.0
     if now == 0:
-        return 0
-    spans = 0
+        return 0, 0, 0.0
+    spans, lasting, mending = 0, 0, 0.0
     for at in range(line.counts[DOWN]):
         unit, end = line.down_units[at], line.down_ends[at]
         line.units[at], line.starts[at], line.ends[at] = unit, line.down_starts[at], end
         group = cuts.group_of[unit]
+        if scratch.in_cut[group] and not units.fixed[unit]:
+            scratch.lasting[lasting], end = unit, np.inf
+            lasting, mending = lasting + 1, mending + 1 / units.mttr_hours[unit]
         if not scratch.held_until[group]:
             scratch.held[spans] = group
             spans += 1
@@ -385,11 +423,64 @@ def _hold(model: Model, now: float) -> int:
         for at in range(spans):
             if time < scratch.held_until[scratch.held[at]] < soonest:
                 soonest = scratch.held_until[scratch.held[at]]
-        time = scratch.span_ends[span] = soonest if soonest < np.inf else time
-    return spans
+        time = scratch.span_ends[span] = min(soonest, model.close_hours)
+    return spans, lasting, mending
 
 
-@kernel
+@borrowing
+def _redraw(model: Model, random: np.random.Generator, lasting: int, since: float) -> None:
+    """Draw the ends of the `lasting` units' repairs again, given that they last until a time."""
+    line = model.line
+    for unit in model.scratch.lasting[:lasting]:
+        end = since + random.standard_exponential() * model.units.mttr_hours[unit]
+        line.down_ends[place_of(line, unit)] = end
+        for at in range(line.counts[LOGGED]):
+            if line.units[at] == unit:
+                line.ends[at] = end
+
+
+@borrowing
+def _have_lasted(model: Model, lasting: int, now: float) -> bool:
+    for unit in model.scratch.lasting[:lasting]:
+        place = place_of(model.line, unit)
+        if place < 0 or model.line.down_starts[place] >= now:
+            return False
+    return True
+
+
+@borrowing
+def _stretch(
+    model: Model, random: np.random.Generator, start: float, rows: float, need: float
+) -> float:
+    """Draw a relapse's exponential repairs again, longer where that helps. Gives the weight."""
+    units, _, cuts, guide, line, scratch, _, _ = model
+    gains, lasting, mending, longest = scratch.rung_weights, 0, 0.0, np.inf
+    for at in range(line.counts[DOWN]):
+        unit = line.down_units[at]
+        if scratch.in_cut[cuts.group_of[unit]] and units.fixed[unit]:
+            longest = min(longest, line.down_ends[at] - start)
+        elif scratch.in_cut[cuts.group_of[unit]]:
+            scratch.lasting[lasting] = unit
+            lasting, mending = lasting + 1, mending + 1 / units.mttr_hours[unit]
+    if not lasting:
+        return 1.0
+    _gains(guide, rows, need, 0.0, gains)
+    rungs, total, span = min(len(gains), pick(guide.rungs, longest) + 1), 0.0, 0.0
+    for rung in range(rungs):
+        share = gains[rung] * math.exp(-mending * guide.rungs[rung])
+        total += share
+        span = guide.rungs[rung] if random.random() * total < share else span
+    blind = guide.caution if total > 1e-290 else 1.0
+    _redraw(model, random, lasting, start if random.random() < blind else start + span)
+    shortest, gain = np.inf, 0.0
+    for unit in scratch.lasting[:lasting]:
+        shortest = min(shortest, line.down_ends[place_of(line, unit)] - start)
+    for rung in range(rungs):
+        gain += gains[rung] * (guide.rungs[rung] < shortest)
+    return 1 / (blind + (1 - blind) * gain / max(total, 1e-290))
+
+
+@borrowing
 def _relapse_rate(
     cuts: Cuts, guide: Guide, scratch: Scratch, spans: int, time: float, drawn: float
 ) -> tuple[float, int]:
@@ -415,21 +506,29 @@ def _relapse_rate(
     return total, -1
 
 
-@kernel
-def _relapses_before(scratch: Scratch, spans: int, now: float, until: float) -> float:
-    total = 0.0
+@borrowing
+def _relapses_between(
+    scratch: Scratch, spans: int, mending: float, since: float, until: float
+) -> float:
+    """The relapses expected in a time, if the `lasting` units are down at its start."""
+    total, time = 0.0, since
     for span in range(spans):
         end = min(scratch.span_ends[span], until)
-        total += scratch.span_rates[span] * (end - now)
-        now = end
+        if end > time:
+            hours = -math.expm1(mending * (time - end)) / mending if mending else end - time
+            total += scratch.span_rates[span] * math.exp(mending * (since - time)) * hours
+            time = end
     return total
 
 
-@kernel
-def _relapse_time(scratch: Scratch, spans: int, now: float, wanted: float) -> float:
+@borrowing
+def _relapse_time(scratch: Scratch, spans: int, mending: float, now: float, wanted: float) -> float:
+    """The time by which so many relapses are expected."""
+    time, before = now, 0.0
     for span in range(spans):
-        within = scratch.span_rates[span] * (scratch.span_ends[span] - now)
+        within = _relapses_between(scratch, span + 1, mending, now, np.inf)
         if wanted < within:
-            return float(now + wanted / scratch.span_rates[span])
-        wanted, now = wanted - within, scratch.span_ends[span]
-    return now
+            hours = (wanted - before) / scratch.span_rates[span] * math.exp(mending * (time - now))
+            return time - math.log1p(-mending * hours) / mending if mending else time + hours
+        time, before = scratch.span_ends[span], within
+    return time

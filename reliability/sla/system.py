@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
+import numba
 import numpy as np
 
 from netsla.reliability.blocks import Block, Component, KofN, Mesh, Parallel, Shared
 from netsla.reliability.flattened import flattened
 from netsla.reliability.laws import Odds
-from netsla.reliability.solver.compiled import Flags, Floats, Ints, Longs, kernel, ragged
+from netsla.reliability.solver.compiled import Flags, Floats, Ints, Longs, ragged
 from netsla.reliability.solver.oracle import Oracle, _Graph, _joined
 from netsla.reliability.solver.problem import Link, Problem
 from netsla.topology.model import Law
@@ -22,6 +23,16 @@ _DETOURS = 4
 _NEVER_MENDED_HOURS = 1e30
 _CERTAIN_HAZARD = 50.0
 _MESH = -1
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def borrowing(function: _Function) -> _Function:
+    """A part of a kernel that allocates nothing, so it need not count references to arrays.
+
+    With some fifty arrays in a model, counting them would take most of the time.
+    """
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(_Function, numba.njit(error_model="numpy", **options)(function))
 
 
 @dataclass(frozen=True)
@@ -184,7 +195,7 @@ def _some_path(gate: Gate, random: np.random.Generator) -> list[int]:
     return path
 
 
-@kernel
+@borrowing
 def stops(logic: Logic, units: Ints, count: int) -> bool:
     """Whether the service is down while the first `count` of `units` are."""
     broken = 0
@@ -193,7 +204,8 @@ def stops(logic: Logic, units: Ints, count: int) -> bool:
     if broken != _ALL_PATHS:
         return False
     down, first = logic.down, len(logic.paths)
-    down[:] = False
+    for at in range(len(down)):
+        down[at] = False
     for at in range(count):
         down[units[at]] = True
     for gate in range(len(logic.failing)):

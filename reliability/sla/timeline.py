@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netsla.reliability.sla.system import Logic, Units, stops
-from netsla.reliability.solver.compiled import Floats, Ints, Longs, kernel
+from netsla.reliability.sla.system import Logic, Units, borrowing, stops
+from netsla.reliability.solver.compiled import Floats, Ints, Longs
 
 LOGGED, DOWN, EVENTS = 0, 1, 2
 
@@ -34,7 +34,7 @@ def empty_timeline(units: int, failures: float) -> Timeline:
     return Timeline(np.zeros(3, np.int64), *logged, *down)
 
 
-@kernel
+@borrowing
 def pick(summed: Floats, value: float) -> int:
     """The first place at which a running sum passes a value."""
     low, high = 0, len(summed) - 1
@@ -47,7 +47,7 @@ def pick(summed: Floats, value: float) -> int:
     return low
 
 
-@kernel
+@borrowing
 def fail(line: Timeline, unit: int, start: float, end: float) -> None:
     """Record a failure."""
     logged, down = line.counts[LOGGED], line.counts[DOWN]
@@ -59,7 +59,7 @@ def fail(line: Timeline, unit: int, start: float, end: float) -> None:
     line.counts[DOWN] += 1
 
 
-@kernel
+@borrowing
 def mend(line: Timeline, at: int) -> None:
     """Take a failure off the list of those not yet mended."""
     line.counts[DOWN] -= 1
@@ -68,7 +68,7 @@ def mend(line: Timeline, at: int) -> None:
     line.down_starts[at], line.down_ends[at] = line.down_starts[last], line.down_ends[last]
 
 
-@kernel
+@borrowing
 def place_of(line: Timeline, unit: int) -> int:
     """Where a unit is among those that are down, or −1."""
     for at in range(line.counts[DOWN]):
@@ -77,7 +77,7 @@ def place_of(line: Timeline, unit: int) -> int:
     return -1
 
 
-@kernel
+@borrowing
 def begin(line: Timeline, units: Units, random: np.random.Generator) -> None:
     """Draw the steady state at time 0."""
     line.counts[LOGGED] = line.counts[DOWN] = 0
@@ -89,7 +89,7 @@ def begin(line: Timeline, units: Units, random: np.random.Generator) -> None:
         hazard = units.summed_hazard[unit] + random.standard_exponential()
 
 
-@kernel
+@borrowing
 def advance(
     line: Timeline,
     units: Units,
@@ -138,7 +138,7 @@ def advance(
                 return now, weight * math.exp(exposure) if extra else weight
 
 
-@kernel
+@borrowing
 def was_down(line: Timeline, unit: int, time: float) -> bool:
     """Whether a unit was down at an earlier time."""
     for at in range(line.counts[LOGGED]):
@@ -147,7 +147,7 @@ def was_down(line: Timeline, unit: int, time: float) -> bool:
     return False
 
 
-@kernel
+@borrowing
 def stopped_between(line: Timeline, logic: Logic, since: float, until: float, room: Ints) -> bool:
     """Whether the record shows an outage that began in a span, its end left out."""
     for event in range(line.counts[LOGGED]):
