@@ -51,7 +51,7 @@ def solving(name, path):
     once = best_of(2, lambda: analyse_services(study, services))[0]
     costed = best_of(2, lambda: appraise(study, services))[0]
     analyse, cost = (
-        whole_command([*NETSLA, command, path, "--format", "json"])[0]
+        min(whole_command([*NETSLA, command, path, "--format", "json"])[0] for _ in range(2))
         for command in ("analyse", "cost")
     )
     return name, *(f"{each:.2f}" for each in (once, costed, analyse, cost, cost - analyse))
@@ -69,7 +69,14 @@ def main(folder):
     )
     print("Seconds. With wear-out, cost solves each service for every year and every tier.\n")
     print_table(
-        ["study", "availability", "cost", "`netsla analyse`", "`netsla cost`", "beyond analyse"],
+        [
+            "study",
+            "analysing alone",
+            "solving and costing",
+            "`netsla analyse`",
+            "`netsla cost`",
+            "beyond analyse",
+        ],
         (solving(name, write_study(path, *rest)) for name, *rest in cases),
     )
 

@@ -22,7 +22,7 @@ from netsla.topology import Study
 from netsla.topology.model import Costs
 
 _BRIEF_ROWS = 10
-_BRIEF_YEARS = 3
+_BRIEF_YEARS = 5
 _OPEX_PARTS = ("direct", "maintenance", "crews", "monitoring", "downtime")
 _VERDICTS: dict[Verdict, str] = {
     "no_wear": "Servicing cannot pay where nothing wears out: {}.",
@@ -117,7 +117,7 @@ def _years(ownership: Ownership, full: bool) -> RenderableType:
         return [str(year.year), *(_money(getattr(year, n)) for n in (*parts, "opex", "discounted"))]
 
     rows = list(map(row, years))
-    if not full and len(rows) > 2 * _BRIEF_YEARS:
+    if not full and len(rows) > _BRIEF_ROWS:
         rows[_BRIEF_YEARS:-1] = [["…", *[""] * (len(parts) + 2)]]
     return _section("OPEX by year", Fitted(["year", *parts, "OPEX", "discounted"], rows))
 

@@ -1,15 +1,19 @@
-"""A table of many numbers that never cuts one, however narrow the terminal."""
+"""A table of many numbers that never cuts one, however narrow the terminal.
+
+It lays out its own lines, as a rich `Table` takes seconds for the thousands of a large network.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from rich.cells import cell_len
+from rich.cells import cell_len, chop_cells, set_cell_size
 from rich.console import Console, ConsoleOptions, RenderResult
-from rich.text import Text
+from rich.segment import Segment
+from rich.style import Style
 
-from netsla.reports.text import printable, table
+from netsla.reports.text import printable
 
 _NAME_WIDTH = 16  # a longer name may wrap to leave room for the numbers
 
@@ -22,21 +26,27 @@ class Fitted:
     rows: Sequence[Sequence[str]]
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
-        widths = [
-            max(cell_len(line) for cell in column for line in printable(cell).split("\n"))
-            for column in zip(self.headers, *self.rows, strict=True)
+        rows = [
+            [printable(cell).replace("\n", " ") for cell in row]
+            for row in (self.headers, *self.rows)
         ]
-        room = options.max_width - min(widths[0], _NAME_WIDTH)
-        for number, columns in enumerate(_runs(widths, room)):
-            shown = [0, *columns]
-            made = table(
-                [self.headers[at] for at in shown],
-                ([row[at] for at in shown] for row in self.rows),
-                "l" + "r" * len(columns),
-            )
-            if sum(widths[at] + 2 for at in shown) - 2 > options.max_width:
-                made.padding = (0, 0, 0, 0)
-            yield from (Text(), made) if number else (made,)
+        widths = [max(1, *map(cell_len, column)) for column in zip(*rows, strict=True)]
+        least = min(widths[0], _NAME_WIDTH)
+        for number, run in enumerate(_runs(widths, options.max_width - least)):
+            spare = options.max_width - sum(widths[at] for at in run)
+            gap = 2 if spare - 2 * len(run) >= widths[0] else 1
+            name_width = max(least, min(widths[0], spare - gap * len(run)))
+            sizes = {at: widths[at] + gap for at in run}
+            yield Segment("\n" * bool(number))
+            yield Segment(_line(rows[0], name_width, sizes), Style(bold=True))
+            yield Segment("─" * (name_width + sum(sizes.values())) + "\n")
+            yield from (Segment(_line(row, name_width, sizes)) for row in rows[1:])
+
+
+def _line(row: list[str], name_width: int, sizes: dict[int, int]) -> str:
+    first, *rest = chop_cells(row[0], name_width) or [""]
+    figures = "".join(" " * (size - cell_len(row[at])) + row[at] for at, size in sizes.items())
+    return "\n".join([set_cell_size(first, name_width) + figures, *rest, ""])
 
 
 def _runs(widths: list[int], room: int) -> Iterator[range]:

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from netsla.reliability.blocks import BROKEN, Block
 from netsla.reliability.cost.units import Array, Failing, Rows, costed_elements
 from netsla.reliability.cost.yearly import YearlyDiagram, Years
 from netsla.reliability.engine import Engine
@@ -79,7 +78,7 @@ class Pricer:
             if (down == down[:, :1]).all():
                 down, up = down[:, :1], up[:, :1]
             years = diagram.evaluate(down, up, settings)
-            warnings = (*structure.warnings, *_warnings(service, structure.diagram, years))
+            warnings = (*structure.warnings, *_warnings(service, down, years))
             priced.append((rows, _shared_out(service.downtime_cost or 0.0, down, years, warnings)))
         return priced
 
@@ -95,9 +94,9 @@ def _shared_out(rate: float, down: Array, years: Years, warnings: tuple[str, ...
     )
 
 
-def _warnings(service: Service, diagram: Block, years: Years) -> list[str]:
+def _warnings(service: Service, down: Array, years: Years) -> list[str]:
     who = f"service {service.name}"
-    if diagram is BROKEN:
+    if years.down.any() and not (years.birnbaum * down).any():
         return [f"{who}: it never works, and no component bears the cost of that."]
     if years.sampled:
         return [
