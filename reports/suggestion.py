@@ -6,7 +6,8 @@ import json
 import textwrap
 
 import yaml
-from rich.console import Group, RenderableType
+from rich.cells import cell_len
+from rich.console import Console, ConsoleOptions, Group, RenderableType, RenderResult
 
 from netsla.reliability.design.comparison import Alternative
 from netsla.reliability.design.suggestion import Suggestion, Suggestions
@@ -36,18 +37,33 @@ def suggestions_view(found: Suggestions) -> View:
     )
 
 
-def option_yaml(suggestion: Suggestion) -> str:
+def option_yaml(suggestion: Suggestion, width: int = _YAML_WIDTH) -> str:
     """One suggestion as an entry of `options`, not indented."""
     data = json.loads(json.dumps({suggestion.alternative.name: suggestion.option}))  # no aliases
     return yaml.safe_dump(
-        data, sort_keys=False, allow_unicode=True, default_flow_style=None, width=_YAML_WIDTH
+        data, sort_keys=False, allow_unicode=True, default_flow_style=None, width=width
     )
 
 
-def options_yaml(found: Suggestions) -> str:
+def options_yaml(found: Suggestions, width: int = _YAML_WIDTH) -> str:
     """Every suggestion, as the `options` of a study."""
-    entries = "".join(textwrap.indent(option_yaml(each), "  ") for each in found.suggestions)
+    entries = "".join(textwrap.indent(option_yaml(each, width), "  ") for each in found.suggestions)
     return f"options:\n{entries}" if entries else "options: {}\n"
+
+
+class _ToPaste:
+    """The options, unless the terminal would fold a line, and so change what it means."""
+
+    def __init__(self, found: Suggestions) -> None:
+        self._found = found
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        for width in (_YAML_WIDTH, _YAML_WIDTH // 2):
+            text = options_yaml(self._found, width).rstrip()
+            if max(map(cell_len, text.splitlines())) <= options.max_width:
+                yield plain(text)
+                return
+        yield plain("The options are too wide to paste from here. Add -o ideas.yaml to save them.")
 
 
 def _json(suggestion: Suggestion) -> Json:
@@ -106,6 +122,6 @@ def _text(found: Suggestions) -> RenderableType:
         legend.append("Give a `price` to each that has none before `netsla optimise` weighs it.")
     return page(
         Group(baseline_heading(compared), _ranking(found)),
-        options_yaml(found).rstrip(),
+        _ToPaste(found),
         plain("\n".join([*legend, MEANINGS[compared.model]]), "dim"),
     )

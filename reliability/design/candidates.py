@@ -67,14 +67,23 @@ class _Drafter:
         return element.kind in ("fibre", "risk") or element.name in self._study.primary
 
     def _fibres(self, cuts: Sequence[Sequence[Element]]) -> Iterator[Candidate]:
-        """One straight between the sites of each wavelength, and the shortest over each cut."""
-        pairs = self._site_pairs()
-        spans = pairs[:_COMPONENTS]
-        for cut in cuts:
-            spans += self._across({each.name for each in cut}, pairs)
-        for a, b in dict.fromkeys(tuple(sorted(span)) for span in spans):
-            name = f"fibre-{self._study.title(a)}-{self._study.title(b)}"
-            yield Candidate(name, "fibre", whatifs.add_link(self._study, a, b))
+        """One straight between the sites of each wavelength, and the shortest over each cut.
+
+        An unprotected route would not take the new fibre, so it is also tried with 1+1.
+        """
+        pairs, owners = self._site_pairs(), self._route_owners()
+        for span in pairs[:_COMPONENTS]:
+            yield self._fibre(span)
+        for cut in ({element.name for element in each} for each in cuts):
+            yield from map(self._fibre, self._across(cut, pairs))
+            for owner in (each for each in owners if each.unprotected and each.routes):
+                for span in self._across(cut, [(owner.routes[0][0], owner.routes[0][-1])]):
+                    yield _protected(self._fibre(span), owner)
+
+    def _fibre(self, span: tuple[str, str]) -> Candidate:
+        a, b = sorted(span)
+        name = f"fibre-{self._study.title(a)}-{self._study.title(b)}"
+        return Candidate(name, "fibre", whatifs.add_link(self._study, a, b))
 
     def _site_pairs(self) -> list[tuple[str, str]]:
         nodes = self._study.nodes
@@ -198,6 +207,13 @@ class _Drafter:
             changes = {"description": f"Mend {element.title} in {half}, not {law.mttr_hours:g}h."}
             changes |= whatifs.restate(element, mttr=half)
         yield Candidate(f"repair-{element.title}", "repair", changes)
+
+
+def _protected(fibre: Candidate, owner: _Owner) -> Candidate:
+    description = f"{fibre.changes['description']} With 1+1 for {owner.title}, which is not priced."
+    changes = {**fibre.changes, "description": description}
+    changes[owner.section] = {**changes.get(owner.section, {}), owner.name: {"protection": "1+1"}}
+    return Candidate(f"{fibre.name}-1+1", "fibre", changes)
 
 
 def _is_single(owner: Service | Element) -> bool:

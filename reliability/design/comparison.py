@@ -85,7 +85,7 @@ class Alternative:
         """The cost of each minute a year that it saves, or None unless it saves for certain."""
         if self.cost is None or self.saved_bounds[0] <= 0:
             return None
-        return self.cost / self.saved_minutes_per_year
+        return max(0.0, self.cost) / self.saved_minutes_per_year
 
 
 @dataclass(frozen=True)
@@ -141,10 +141,17 @@ def open_options(study: Study, names: Sequence[str] = ()) -> tuple[list[Variant]
             if study.applied and not names:
                 left_out.append(f"option {name} is left out: {error.problems[0].message}")
             else:
-                problems += error.problems
+                problems += (_placed(each, study, name) for each in error.problems)
     if problems:
         raise InputError(problems)
     return variants, left_out
+
+
+def _placed(problem: Problem, study: Study, name: str) -> Problem:
+    """A fault that has no line of its own is put at the option's."""
+    if problem.origin.file or name not in study.options:
+        return problem
+    return Problem(f"option {name} cannot be used: {problem.message}", study.options[name].origin)
 
 
 def compare_variants(

@@ -99,5 +99,5 @@ def _gains(alternative: Alternative) -> bool:
 
 def _rank(alternative: Alternative) -> tuple[float, float]:
     each_minute = alternative.cost_per_minute_saved
-    cost = math.inf if each_minute is None else max(0.0, each_minute)
+    cost = math.inf if each_minute is None else each_minute
     return cost, -alternative.saved_minutes_per_year

@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import Any
 
 from netsla.reliability.design.outcomes import assumed, merged_assumptions, solve_all
-from netsla.reliability.design.variants import counterpart, difference
+from netsla.reliability.design.variants import counterpart
 from netsla.reliability.design.whatifs import section_of
 from netsla.reliability.results import ServiceResult, Settings
 from netsla.reliability.runner import Runner
@@ -131,25 +131,34 @@ def _spaced(low: Decimal, high: Decimal, steps: int | None) -> list[Decimal]:
 def _studies(study: Study, key: str, texts: Sequence[str]) -> tuple[list[Study], list[str]]:
     """The study at each value, and notes on the elements that the sweep does or does not reach."""
     owner, _, attribute = key.rpartition(".")
+    notes = []
     if element := _named_element(study, owner):
-        return [study.with_changes(_stating([element], attribute, text)) for text in texts], []
-    studies = [study.with_settings([f"{key}={text}"]) for text in texts]
-    kind = _kind(owner)
-    of_kind = [element for element in study.elements.values() if element.kind == kind]
-    reached = set(difference(studies[0], studies[-1]).names)
-    if of_kind and not reached:
-        note = (
-            f"{_FLAG} {key}: no {kind} takes its {attribute} from `defaults`, so the sweep "
-            "replaces the value of each."
+        meant = [element]
+        studies = [study.with_changes(_stating(meant, attribute, text)) for text in texts]
+    else:
+        meant = [each for each in study.elements.values() if each.kind == _kind(owner)]
+        studies = [study.with_settings([f"{key}={text}"]) for text in texts]
+        if meant and _unreached(meant, studies) == meant:
+            studies = [study.with_changes(_stating(meant, attribute, text)) for text in texts]
+            notes.append(
+                f"{_FLAG} {key}: no {meant[0].kind} takes its {attribute} from `defaults`, so the "
+                "sweep states it for each."
+            )
+    if kept := _unreached(meant, studies):
+        tier = kept[0].values.get("support") if attribute.lower().startswith("mttr") else None
+        why = (
+            f"its support tier decides. Sweep costs.support.{tier}.mttr"
+            if tier and study.costs.support[tier].mttr_hours
+            else "its own value, or its type's, comes first"
         )
-        return [study.with_changes(_stating(of_kind, attribute, text)) for text in texts], [note]
-    if kept := [element for element in of_kind if element.name not in reached]:
-        note = (
-            f"{_FLAG} {key} does not reach {counted(len(kept), 'element')} of that kind, such as "
-            f"{kept[0].title}: a value of its own, of its type or of its support tier comes first."
-        )
-        return studies, [note]
-    return studies, []
+        count = counted(len(kept), "element")
+        notes.append(f"{_FLAG} {key} does not reach {count}, such as {kept[0].title}: {why}.")
+    return studies, notes
+
+
+def _unreached(elements: list[Element], studies: Sequence[Study]) -> list[Element]:
+    first, last = studies[0].elements, studies[-1].elements
+    return [each for each in elements if first[each.name].values == last[each.name].values]
 
 
 def _kind(owner: str) -> str | None:

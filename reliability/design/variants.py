@@ -56,7 +56,7 @@ def change_variant(study: Study, name: str, changes: Changes) -> Variant:
 def file_variant(study: Study, name: str, other: Study) -> Variant:
     """Another design. Its price is what its elements cost beyond those of the study."""
     mine, theirs = (sum(map(element_price, each.elements.values())) for each in (study, other))
-    return Variant(name, other, theirs - mine if theirs or mine else None, other.description)
+    return Variant(name, other, theirs - mine if theirs else None, other.description)
 
 
 def option_purchases(study: Study, name: str) -> dict[Hashable, float]:

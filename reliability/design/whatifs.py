@@ -23,6 +23,7 @@ from netsla.topology.model import PRIMARY_NODE_KINDS
 from netsla.topology.profiles import DETOUR
 
 _NOT_COPIED = ("label", "name", "service", "extra", "age", "commissioned")
+_DIGITS = re.compile(r"[0-9]{1,15}(\.[0-9]+)?")
 _FIBRE_KEYS = (*LAW_KEYS, "mttr", "equipment", "repair", "support")
 
 
@@ -129,11 +130,11 @@ def duplicate(study: Study, name: str) -> Changes:
             copy = {**_copy(study, link), "ends": ends}
             if link.routes:
                 copy["routes"] = stated_routes(study, link)
-            links[_new_name(study, f"{link.title}-2", links, nodes)] = copy
+            links[_new_name(study, f"{link.title}-at-{twin}", links, nodes)] = copy
     for guest in study.nodes.values():
         if element.name in guest.hosts and "host" in guest.values:
             nodes[guest.name] = {"host": [*guest.hosts, twin]}
-    copies = f"a copy of its {counted(len(links), 'link')}"
+    copies = f"{counted(len(links), 'link')} like its own"
     description = f"A second {element.kind} beside {element.title}, with {copies}."
     return {"description": description, "nodes": nodes, "links": links}
 
@@ -145,9 +146,19 @@ def stated_routes(study: Study, link: Element) -> list[list[str]]:
 
 
 def _copy(study: Study, element: Element) -> dict[str, Any]:
-    data = {k: v for k, v in study.stated(element.name).items() if k not in _NOT_COPIED}
+    data = {k: v for k, v in _stated(study, element).items() if k not in _NOT_COPIED}
     if any(unit.law and unit.law.kind == "equipment" for unit in with_parts(element)):
         data["age"] = 0
+    return data
+
+
+def _stated(study: Study, element: Element) -> dict[str, Any]:
+    """What an element states, with numbers as numbers where no digit is lost by that."""
+    data = study.stated(element.name)
+    for key, text in data.items():
+        is_number = isinstance(element.values.get(key), float) and _DIGITS.fullmatch(str(text))
+        if is_number and str(plain_number(float(text))) == text:
+            data[key] = plain_number(float(text))
     return data
 
 
@@ -195,7 +206,7 @@ def _new_fibre(study: Study, a: Element, b: Element) -> tuple[dict[str, Any], st
     near = [link for link in fibres if {a.name, b.name} & set(link.ends)] or fibres
     if near:
         model = max(near, key=lambda link: _downtime_rate(link, by_km=length is not None))
-        stated = study.stated(model.name)
+        stated = _stated(study, model)
         like = {key: stated[key] for key in _FIBRE_KEYS if key in stated}
         if length is None:
             like.pop("cut_rate", None)

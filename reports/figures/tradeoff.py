@@ -21,7 +21,7 @@ _MOST_LABELS = 40
 
 @styled()
 def tradeoff_figure(comparison: Comparison) -> Figure:
-    """Each alternative of known cost. Where no cost is known, bars of downtime instead."""
+    """Each alternative of known cost. Where most costs are unknown, bars of downtime instead."""
     figure = Figure(figsize=(7.5, 4.6))
     FigureCanvasAgg(figure)
     axes = figure.add_subplot()
@@ -30,7 +30,8 @@ def tradeoff_figure(comparison: Comparison) -> Figure:
     minutes, unit = (60.0, "hours") if hours else (1.0, "minutes")
     services = counted(len(comparison.baseline.services), "service")
     downtime = f"downtime of {services}, {unit} a year ({comparison.model})"
-    if any(each.cost for each in options):
+    unpriced = sum(each.cost is None for each in options)
+    if any(each.cost for each in options) and 2 * unpriced <= len(options):
         _scatter(axes, comparison, minutes, downtime)
     else:
         _bars(axes, options, minutes, downtime)
