@@ -37,11 +37,8 @@ LINK_KIND = Choice(
     }
 )
 DEFAULTS_KIND = Choice(
-    {
-        kind: " ".join(word for word, meant in choice.spellings.items() if meant == kind)
-        for choice in (NODE_KIND, LINK_KIND, Choice({"risk": "", "service": ""}))
-        for kind in choice.choices
-    }
+    {kind: " ".join(words) for kind, words in (NODE_KIND.others | LINK_KIND.others).items()}
+    | {"risk": "", "service": ""}
 )
 
 

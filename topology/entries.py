@@ -70,7 +70,7 @@ def lay_over(lower: Facts, upper: Facts) -> dict[str, Fact]:
     """The facts of both, where `upper` wins and displaces the rivals of its keys."""
     merged = dict(lower)
     for group in RIVALS if lower else ():
-        if any(key in upper and upper[key].value is not None for key in group):
+        if any(key in upper and upper[key].value not in (None, ()) for key in group):
             for key in group:
                 merged.pop(key, None)
     merged.update(upper)

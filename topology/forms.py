@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -23,7 +24,7 @@ _PLAIN_KM = re.compile(r"([0-9]{1,9}(?:\.[0-9]{1,20})?) ?(km)?")
 @lru_cache(maxsize=1024)
 def fold(word: str) -> str:
     """A key or a choice without its letter case, spaces and joining marks."""
-    return re.sub(r"[\s_-]+", "", word).casefold()
+    return re.sub(r"[\s_-]+", "", unicodedata.normalize("NFKC", word)).casefold()
 
 
 def text_of(raw: Any) -> str:
@@ -205,7 +206,7 @@ class Money(Number):
     unit: str = "money"
 
     def takes(self, unit: str) -> bool:
-        return unit in ("eur", "usd", "gbp", "chf", "rub", "pln", "€", "$", "£", "₽")
+        return unit in values.CURRENCIES
 
 
 class Date(Form):
@@ -221,11 +222,10 @@ class Choice(Form):
 
     def __init__(self, choices: Mapping[str, str]) -> None:
         self.choices = tuple(choices)
+        self.others = {choice: others.split() for choice, others in choices.items()}
         self.unit = ", ".join(choices)
         self.spellings = {
-            fold(word): choice
-            for choice, others in choices.items()
-            for word in [choice, *others.split()]
+            fold(word): choice for choice in choices for word in [choice, *self.others[choice]]
         }
 
     def read(self, raw: Any, unit: str) -> Reading:

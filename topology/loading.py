@@ -16,8 +16,8 @@ from netsla.topology.errors import InputError, Origin
 from netsla.topology.findings import Findings, did_you_mean, quoted
 from netsla.topology.formats.detect import read_file
 from netsla.topology.formats.graphs import GRAPH_NAME, read_graph
-from netsla.topology.formats.records import Network
-from netsla.topology.formats.text import read_bytes, similar_file
+from netsla.topology.formats.records import Network, check_count
+from netsla.topology.formats.text import read_bytes, refusal, similar_file
 from netsla.topology.forms import text_of
 from netsla.topology.layers import Layer, read_setting, read_study, section_of
 from netsla.topology.mapping import Renames
@@ -99,6 +99,7 @@ class _Loader:
         drawn = set(draft.sections["nodes"])
         for layer in [*embedded, *layers]:
             lay(draft, layer, self.findings)
+        check_count(len(draft.sections["nodes"]) + len(draft.sections["links"]), origin.file)
         self.renames.warn_of_unused(self.findings)
         if networks and layers:
             self._warn_of_strays(draft, drawn)
@@ -137,6 +138,8 @@ class _Loader:
             return read_file(path, stored, self.renames, self.findings, alone)
         except InputError as error:
             raise InputError([*self.findings.problems, *error.problems]) from None
+        except MemoryError:
+            raise refusal(str(path), "there is not enough memory to read it.") from None
 
     def _read_map(self, study: Mapping[str, Any], origin: Origin) -> None:
         table, where = section_of(study, "map", origin)

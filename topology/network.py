@@ -35,10 +35,10 @@ def draft_network(networks: Sequence[Network], renames: Renames, findings: Findi
         _read_graph(network.graph, draft, renames, findings)
         _read_nodes(network.nodes, nodes, _RecordReader("node", renames, findings))
     _warn_of_unread_kinds(nodes.values(), "node", renames, findings)
-    for name, node in nodes.items():
-        if "service" in node.facts:
-            join_services(draft, name, node)
-            del node.facts["service"]
+    ends = [(name, node) for name, node in nodes.items() if "service" in node.facts]
+    join_services(draft, ends)
+    for _, node in ends:
+        del node.facts["service"]
     links: list[Entry] = []
     for network in networks:
         if network.implies_nodes:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from netsla.topology.attributes import RIVALS
@@ -112,6 +113,7 @@ class _Overlay:
         self.related = {"", *draft.needs(self.option)}
         self.prefix = f"option {self.option}: " if self.option else ""
         self.seen: set[_Place] = set()
+        self.service_ends: list[tuple[str, Entry]] = []
 
     def run(self) -> None:
         draft, sections = self.draft, self.layer.sections
@@ -119,6 +121,7 @@ class _Overlay:
         earlier = Index(dict(draft.sections["nodes"]), dict(draft.sections["links"]))
         for entry in sections.get("nodes", ()):
             self._node(entry, earlier)
+        join_services(draft, self.service_ends)
         index = draft.index()
         for entry in sections.get("links", ()):
             self._link(entry, earlier, index)
@@ -191,7 +194,7 @@ class _Overlay:
             return
         name = found[0] if found else entry.name
         if "service" in entry.facts:
-            join_services(self.draft, name, entry)
+            self.service_ends.append((name, entry))
             entry = replace(entry, facts={k: f for k, f in entry.facts.items() if k != "service"})
         self._put("nodes", name, entry)
 
@@ -281,12 +284,15 @@ class _Overlay:
         return None
 
 
-def join_services(draft: Draft, node: str, entry: Entry) -> None:
-    """Make a node an end of each service that its `service` attribute names."""
-    services = draft.sections["services"]
-    for name in entry.get("service") or ():
-        old = services.get(name) or Entry(name, {}, entry.where("service"))
-        ends = old.get("ends", ())
-        if node not in ends:
-            fact = make_fact("ends", (*ends, node), [*ends, node])
-            services[name] = replace(old, facts={**old.facts, "ends": fact})
+def join_services(draft: Draft, nodes: Iterable[tuple[str, Entry]]) -> None:
+    """Make each node an end of the services that its `service` attribute names."""
+    services, joining = draft.sections["services"], dict[str, list[str]]()
+    for node, entry in nodes:
+        for name in entry.get("service") or ():
+            services.setdefault(name, Entry(name, {}, entry.where("service")))
+            joining.setdefault(name, []).append(node)
+    for name, added in joining.items():
+        old = services[name]
+        ends = tuple(dict.fromkeys([*old.get("ends", ()), *added]))
+        fact = make_fact("ends", ends, list(ends))
+        services[name] = replace(old, facts={**old.facts, "ends": fact})

@@ -90,7 +90,7 @@ class Profiles:
         if "kind" not in own and kind in ("dwdm", "ethernet"):
             fails = profile.law or profile.parts
             profile.assumptions += (f"kind {kind}{'' if fails else ', which never fails,'}",)
-        if kind == "lambda" and not (facts.keys() & {"protection", "routes"}):
+        if kind == "lambda" and not ("protection" in facts or profile.values.get("routes")):
             profile.assumptions += (RESTORATION,)
         return profile
 

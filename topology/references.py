@@ -10,7 +10,6 @@ from netsla.topology.layers import subject_of
 from netsla.topology.overlay import Draft
 
 _REFERRING_KEYS = frozenset({"equipment", "support", "risks"})
-_PART_DEPTH = 10
 
 
 def check_references(draft: Draft, findings: Findings) -> None:
@@ -68,8 +67,8 @@ class _PartsChecker:
             if inner is None:
                 return None
             count, depth = count + spec.count * (1 + inner[0]), max(depth, inner[1] + 1)
-        if count > limits.PARTS_PER_TYPE or depth > _PART_DEPTH:
-            most = f"{limits.PARTS_PER_TYPE:,} parts, nested {_PART_DEPTH} deep"
+        if count > limits.PARTS_PER_TYPE or depth > limits.PART_NESTING:
+            most = f"{limits.PARTS_PER_TYPE:,} parts, nested {limits.PART_NESTING} deep"
             self._report(entry, f"it has too many parts. The limit is {most}.")
             return None
         return count, depth
@@ -81,8 +80,8 @@ class _PartsChecker:
         if part in path:
             loop = " > ".join([*path[path.index(part) :], part])
             return f"a type contains itself: {loop}. Take one out of the other's parts."
-        if len(path) > _PART_DEPTH:
-            return f"parts are nested more than {_PART_DEPTH} deep, which is the limit."
+        if len(path) > limits.PART_NESTING:
+            return f"parts are nested more than {limits.PART_NESTING} deep, which is the limit."
         entry = self.types[part]
         if not (entry.faulty or entry.get("parts") or entry.facts.keys() & LAW_KEYS):
             return f"its part {quoted(part)} has no law. Give that type an mtbf or an availability."

@@ -35,9 +35,12 @@ KILOMETRES = _units(
     (1.609344, "mi mile miles"),
     (0.0003048, "ft foot feet"),
 )
+CURRENCIES = ("eur", "usd", "gbp", "chf", "rub", "pln", "€", "$", "£", "₽")
 PERCENT = ("%", "percent", "pct")
 
 _GROUPING = " '\u2019\u00a0\u202f\u2009_"
+_TYPESET = {0x2212: "-", **{wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}}
+"""The minus sign, and the full-width characters of East Asian keyboards."""
 _PLAIN = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 _SIMPLE = re.compile(rf"({_PLAIN}) ?([a-z%]*)")
 _QUANTITY = re.compile(
@@ -60,7 +63,7 @@ def split_quantity(text: str, *, small: bool = False) -> tuple[str, str] | None:
         return None
     if simple := _SIMPLE.fullmatch(text):
         return simple[1], simple[2]
-    match = _QUANTITY.fullmatch(text.strip().lower().replace("\u2212", "-"))
+    match = _QUANTITY.fullmatch(text.translate(_TYPESET).strip().lower())
     digits = _plain_digits(match[1], text, small) if match else None
     if match is None or digits is None:
         return None
@@ -204,6 +207,13 @@ def parse_fraction(text: str) -> float:
 
 _YEAR_FIRST = re.compile(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})(?:[T ][0-9:.+Z-]+)?")
 _YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.])([0-9]{1,2})\2([0-9]{4})")
+_NAMED_MONTH = re.compile(
+    r"(?:([0-9]{1,2})[ -]([a-z]{3,9})|([a-z]{3,9})\.? ([0-9]{1,2}))[.,]?[ -]([0-9]{4})"
+)
+_MONTHS = (
+    "january", "february", "march", "april", "may", "june",
+    "july", "august", "september", "october", "november", "december",
+)  # fmt: skip
 
 
 def parse_date(text: str) -> date:
@@ -219,6 +229,10 @@ def parse_date(text: str) -> date:
             )
         if month > 12:
             day, month = month, day
+    elif match := _NAMED_MONTH.fullmatch(text.strip().lower()):
+        name = match[2] or match[3]
+        month = next((n for n, full in enumerate(_MONTHS, 1) if full.startswith(name)), 0)
+        day, year = int(match[1] or match[4]), int(match[5])
     try:
         return date(year, month, day)
     except ValueError:

@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 from inputs import refusal
 
-from netsla.topology import load
+from netsla.topology import limits, load
 
 
 def lengths(study):
@@ -224,3 +224,19 @@ def test_a_workbook_of_links_and_nodes(workbook):
     assert study.nodes["101"].law.mtbf_hours == 43_800
     assert study.warnings[0].endswith('these sheets are not read: "Notes".')
     assert "all look like links" in refusal(workbook(Ring=links, Orders=links))
+
+
+@pytest.mark.parametrize(
+    ("limit", "name", "text"),
+    [
+        ("STUDY_BYTES", "a.yaml", "nodes: [A, B, C]"),
+        ("ELEMENTS", "a.yaml", "nodes: [A, B, C]"),
+        ("ELEMENTS", "a.json", "[{}, {}, {}, {}]"),
+        ("ELEMENTS", "a.csv", "from,to\nA,B\nB,C\nC,D\n"),
+        ("VALUES", "a.json", "[1, 2, 3, 4]"),
+        ("VALUES", "a.gml", "graph [ node [ id 1 ] ]"),
+    ],
+)
+def test_limits(write, monkeypatch, limit, name, text):
+    monkeypatch.setattr(limits, limit, 2)
+    assert "the limit" in refusal(write(name, text))

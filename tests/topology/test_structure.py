@@ -204,3 +204,8 @@ def test_the_checksum_covers_the_network_too(write):
         write("net.graphml", graphml(node(name)))
         sums.add(load(study).checksum)
     assert len(sums) == 2
+
+
+def test_no_routes_leave_the_default_protection():
+    study = load(ring({"routes": []}, defaults={"lambda": {"protection": "none"}}))
+    assert study.links["wave"].protection == "none"

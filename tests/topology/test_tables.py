@@ -102,11 +102,22 @@ def test_a_number_that_the_file_does_not_settle_is_refused(table, rows):
         ("service,duration,Duration\n", "line 1: the columns .* both mean duration"),
         ("name,time\nbank,1h\n", 'service and duration. The likeliest has "name" and "time"'),
         ("\n\n", "empty"),
+        pytest.param("a," * 2**21, "line 1: this row holds more than 1 MB", id="long row"),
     ],
 )
 def test_refusals(table, text, message):
     with pytest.raises(InputError, match=message):
         list(table(text))
+
+
+def test_a_row_of_units_below_the_header(table):
+    assert hours(table("service,duration\n,[min]\nbank,30\n")) == [0.5]
+    assert list(table("service,duration\nh,min\n")) == [(2, ["h", "min"])]
+
+
+def test_a_file_of_two_encodings_is_refused(table):
+    with pytest.raises(InputError, match="line 3: the file is UTF-8"):
+        table("service,duration\nZürich,1h\n".encode() + "Zürich,2h\n".encode("cp1252"))
 
 
 def test_map_renames_a_header_and_keeps_its_unit(table):

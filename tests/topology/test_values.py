@@ -48,7 +48,9 @@ def test_a_fraction_above_one_needs_its_percent_sign():
         values.parse_fraction("8")
 
 
-@pytest.mark.parametrize("text", ["1250.5", "1,250.5", "1.250,5", "1'250.5", "1\u00a0250,5"])
+@pytest.mark.parametrize(
+    "text", ["1250.5", "1,250.5", "1.250,5", "1'250.5", "1\u00a0250,5", "１２５０．５"]
+)
 def test_grouped_numbers(text):
     assert values.parse_number(text) == 1250.5
 
@@ -58,7 +60,16 @@ def test_lengths():
 
 
 @pytest.mark.parametrize(
-    "text", ["2027-01-31", "2027/1/31", "31.01.2027", "1/31/2027", "2027-01-31 00:00:00"]
+    "text",
+    [
+        "2027-01-31",
+        "2027/1/31",
+        "31.01.2027",
+        "1/31/2027",
+        "31 Jan 2027",
+        "January 31, 2027",
+        "2027-01-31 00:00:00",
+    ],
 )
 def test_dates(text):
     assert values.parse_date(text) == date(2027, 1, 31)

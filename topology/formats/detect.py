@@ -13,7 +13,14 @@ from typing import Any
 from netsla.topology.entries import Tree
 from netsla.topology.findings import Findings
 from netsla.topology.formats.records import Network
-from netsla.topology.formats.text import decode, is_workbook, marked_encoding, refusal, unpack
+from netsla.topology.formats.text import (
+    check_values,
+    decode,
+    is_workbook,
+    marked_encoding,
+    refusal,
+    unpack,
+)
 from netsla.topology.mapping import Renames
 
 _SUFFIXES = {".yaml": "yaml", ".yml": "yaml", ".gml": "gml", ".csv": "table", ".tsv": "table"}
@@ -73,6 +80,7 @@ def _format(path: Path, data: bytes) -> str:
 
 
 def _read_text(form: str, text: str, file: str, findings: Findings) -> Any:
+    check_values(text, file)
     if form == "yaml":
         from netsla.topology.formats.yaml_tree import parse_yaml
 

@@ -12,7 +12,7 @@ from netsla.topology.entries import Tree
 from netsla.topology.errors import Origin
 from netsla.topology.findings import Findings, quoted
 from netsla.topology.formats.records import Network, Record
-from netsla.topology.formats.text import refusal
+from netsla.topology.formats.text import refusal, too_many_values
 
 _TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
@@ -63,7 +63,9 @@ def _tokens(text: str) -> Iterator[tuple[int, str]]:
 def _parse(text: str, file: str) -> Tree:
     """Nested tables. A key that is repeated holds a list, as networkx writes one."""
     stack, key = [Tree()], ""
-    for line, token in _tokens(text):
+    for count, (line, token) in enumerate(_tokens(text)):
+        if count > 2 * limits.VALUES:
+            raise too_many_values(file)
         block = stack[-1]
         if not key:
             if token == "]" and len(stack) > 1:

@@ -102,13 +102,12 @@ def _elements(topology: Any, file: str, findings: Findings) -> dict[str, _Elemen
     elements: dict[str, _Element] = {}
     for item in _items(topology, "elements", file):
         uid, origin = str(item.get("uid") or "").strip(), Origin(file, item.line)
-        role = _ROLES.get(str(item.get("type")).lower(), "")
+        role = _ROLES.get(str(item.get("type")).strip().lower(), "")
         if not uid or uid in elements:
             findings.error(origin, f"element {quoted(uid)} needs a uid of its own.")
         elif not role:
-            message = (
-                f"type {quoted(item.get('type'))} is not one of {listed(list(_ROLES), 9, 'or')}."
-            )
+            stated, known = quoted(item.get("type") or ""), listed(list(_ROLES), 9, "or")
+            message = f"type {stated} is not one of {known}."
             findings.error(origin, f"element {uid}: {message}")
         elements[uid] = _Element(uid, role, item, origin)
     return elements

@@ -13,7 +13,7 @@ from netsla.topology import limits
 from netsla.topology.attributes import BY_SCOPE
 from netsla.topology.errors import Origin
 from netsla.topology.findings import Findings, quoted
-from netsla.topology.formats.records import Network, Record
+from netsla.topology.formats.records import Network, Record, check_count
 from netsla.topology.formats.text import decode, refusal
 
 _DECLARATION = re.compile(r"\s*<\?xml[^>]{0,200}\?>")
@@ -31,10 +31,14 @@ _LABELS = ("{*}NodeLabel", "{*}EdgeLabel", "{*}Label", "{*}Label.Text")
 def read_graphml(data: bytes, file: str, findings: Findings) -> Network:
     """Read the file's one graph, with nested graphs flattened."""
     reader = _Reader(file, findings)
+    data = _as_utf8(data, file, findings)
+    check_count(data.count(b"<node ") + data.count(b"<edge "), file)
     try:
-        for root, finished in _growing_tree(_as_utf8(data, file, findings), file):
+        for root, finished in _growing_tree(data, file):
             reader.drain(root, finished)
     except etree.XMLSyntaxError as error:
+        if "Excessive depth" in str(error.msg):
+            raise refusal(file, "its elements are nested too deep.", error.lineno) from None
         reason = re.sub(r", line \d+, column \d+.*", "", str(error.msg), flags=re.DOTALL).strip()
         findings.stop(
             Origin(file, error.lineno or 1),

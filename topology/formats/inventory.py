@@ -6,14 +6,15 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from netsla.topology import limits
 from netsla.topology.attributes import LINK_KIND, NODE_KIND
 from netsla.topology.errors import Origin
 from netsla.topology.findings import Findings, counted, listed, quoted
 from netsla.topology.formats import gnpy_workbook
-from netsla.topology.formats.records import Network, Record
+from netsla.topology.formats.records import Network, Record, check_count
 from netsla.topology.formats.sheets import Sheet
 from netsla.topology.formats.tables import Layout, Table, find_table, no_header
-from netsla.topology.formats.text import refusal
+from netsla.topology.formats.text import refusal, too_many_values
 from netsla.topology.forms import Duration, Fraction, Length, Number, fold
 from netsla.topology.keys import Rate, find_key
 from netsla.topology.mapping import Renames
@@ -96,11 +97,11 @@ def _check_header(table: Table, links: list[Record]) -> None:
     names = [column.header for column in table.columns.values()]
     recurs = any(end in names for link in links for end in link.ends)
     if recurs or not links or any(map(_NUMBER.fullmatch, table.headers[:3])):
+        fault = "is a link rather than a header" if links else "has no link below it"
         raise refusal(
             table.file,
-            f"this row, with {listed([quoted(name) for name in names])}, is "
-            f"{'a link rather than a header' if links else 'not followed by any link'}. "
-            "Head the columns of the ends from and to, or use --map THEIRS=OURS.",
+            f"this row, with {listed([quoted(name) for name in names])}, {fault}. List the links "
+            "under a header with from and to, or name yours with --map THEIRS=OURS.",
             table.header_line,
         )
 
@@ -127,6 +128,10 @@ class _Reader:
         return [table for table in found if table]
 
     def records(self, table: Table, scope: str) -> list[Record]:
+        lines = table.sheet.text.count("\n")
+        check_count(lines - table.header_line, table.file)
+        if lines * len(table.headers) > limits.VALUES:
+            raise too_many_values(table.file)
         naming = list(table.columns.values())
         headers = _attribute_headers(table)
         smallness = {at: self._is_small(scope, header) for at, header in headers.items()}
@@ -187,11 +192,11 @@ def _attribute_headers(table: Table) -> dict[int, str]:
     """The other columns. A repeated header gains a space, so that neither value is lost."""
     naming = {column.position for column in table.columns.values()}
     headers: dict[int, str] = {}
+    seen: Counter[str] = Counter()
     for at, header in enumerate(table.headers):
         if header and at not in naming:
-            while header in headers.values():
-                header += " "
-            headers[at] = header
+            headers[at] = header + " " * seen[header]
+            seen[header] += 1
     return headers
 
 

@@ -46,6 +46,10 @@ class Network:
         self.links = [link for link in self.links if groups.keys().isdisjoint(link.ends)]
 
     def check_size(self) -> None:
-        if len(self.nodes) + len(self.links) > limits.ELEMENTS:
-            message = f"it has more than {limits.ELEMENTS:,} nodes and links, which is the limit."
-            raise InputError(Problem(message, Origin(self.graph.origin.file)))
+        check_count(len(self.nodes) + len(self.links), self.graph.origin.file)
+
+
+def check_count(elements: int, file: str) -> None:
+    if elements > limits.ELEMENTS:
+        message = f"it has more than {limits.ELEMENTS:,} nodes and links, which is the limit."
+        raise InputError(Problem(message, Origin(file)))

@@ -45,6 +45,9 @@ class Sheet:
         start = 0
         while start < len(self.text):
             end = self.text.find("\n", start + _BLOCK) + 1 or len(self.text)
+            if end - start > 2 * _BLOCK:
+                line = self.text.count("\n", 0, end - 1) + 1
+                raise refusal(self.place, "this row holds more than 1 MB, the limit.", line)
             yield self.text[start:end]
             start = end
 

@@ -21,6 +21,7 @@ from netsla.topology.forms import fold
 from netsla.topology.keys import split_last_word, split_unit
 
 _TITLE_ROWS = 100
+_UNITS = frozenset({*values.HOURS, *values.KILOMETRES, *values.PERCENT, *values.CURRENCIES, "fit"})
 _TOTALS = frozenset({"total", "totals", "sum", "subtotal", "grandtotal"})
 
 
@@ -99,7 +100,8 @@ class Table:
         Raises `ValueError` where the file does not show it. Not for fractions, which have no
         thousands.
         """
-        if self.sheet.name is not None or not decimals.is_doubtful(text):
+        # A workbook's true numbers come with a point, so only a comma can be in doubt there.
+        if (self.sheet.name is not None and "," not in text) or not decimals.is_doubtful(text):
             return text
         return decimals.settle(text, self._decimal_marks, self.separator)
 
@@ -107,7 +109,8 @@ class Table:
     def _decimal_marks(self) -> set[str]:
         rows = (cells for _, cells in self._rows(Findings()))
         cells = {(row[at], small) for row in rows for at, small in self.numeric.items()}
-        return decimals.decimal_marks(cells)
+        is_text = self.sheet.name is None
+        return decimals.decimal_marks(cell for cell in cells if is_text or "," in cell[0])
 
     def __iter__(self) -> Iterator[tuple[int, list[str]]]:
         found = Findings(warnings=self.findings.warnings)
@@ -242,6 +245,10 @@ def find_table(
     line, _, separator, headers, columns = min(candidates, key=lambda found: found[:2])
     while not headers[-1]:
         headers.pop()
+    below, units = next((row for row in _first_rows(sheet, separator) if row[0] > line), (0, []))
+    if joined := _with_units(headers, units, columns):
+        line, headers = below, joined
+        columns = layout.columns([rename(header) for header in headers]) or columns
     for name, (first, *others) in columns.items():
         if others:
             both = listed([quoted(headers[column.position]) for column in (first, *others)])
@@ -251,6 +258,26 @@ def find_table(
         for name, (first, *_) in columns.items()
     }
     return Table(sheet, separator, line, headers, chosen, findings)
+
+
+def _with_units(
+    headers: list[str], row: list[str], columns: Mapping[str, list[Column]]
+) -> list[str] | None:
+    """The headers with the units in the row below them, if that is all the row holds."""
+    units = [cell.strip("()[] ") for cell in row] + [""] * len(headers)
+    named = [unit.lower() for unit in units if unit not in ("", "-")]
+    naming = (units[first.position] for first, *_ in columns.values())
+    # Two sites may be called M and H, but then neither end is blank.
+    if not (named and _UNITS.issuperset(named) and any(unit in ("", "-") for unit in naming)):
+        return None
+    return [
+        f"{header} ({unit})"
+        if unit.strip("-")
+        and not split_unit(header)[1]
+        and split_last_word(header)[1] != unit.lower()
+        else header
+        for header, unit in zip(headers, units, strict=False)
+    ]
 
 
 def _first_rows(sheet: Sheet, separator: str) -> Iterator[tuple[int, list[str]]]:

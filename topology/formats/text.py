@@ -29,8 +29,8 @@ def refusal(file: str, message: str, line: int | None = None) -> InputError:
     return InputError(Problem(message, Origin(file, line)))
 
 
-def too_large(file: str) -> InputError:
-    size = limits.FILE_BYTES // 2**20
+def too_large(file: str, most_bytes: int | None = None) -> InputError:
+    size = (most_bytes or limits.FILE_BYTES) // 2**20
     return refusal(file, f"it holds more than {size} MB, which is the limit. Split it.")
 
 
@@ -77,6 +77,20 @@ def unpack(data: bytes, file: str) -> bytes:
     return bytes(content)
 
 
+def check_values(text: str, file: str) -> None:
+    """Refuse nested text with too much in it, by a count that is far quicker than parsing."""
+    if text.count("{") + text.count("[") > 2 * limits.ELEMENTS:
+        raise refusal(
+            file, f"it has more than {2 * limits.ELEMENTS:,} lists and tables, the limit."
+        )
+    if text.count(",") + text.count("\n") > limits.VALUES:
+        raise too_many_values(file)
+
+
+def too_many_values(file: str) -> InputError:
+    return refusal(file, f"it has more than {limits.VALUES:,} values, which is the limit.")
+
+
 def is_workbook(data: bytes) -> bool:
     """Whether it starts as xlsx and ods do, or as xls does."""
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
@@ -102,9 +116,10 @@ def decode(data: bytes, file: str, findings: Findings, declared: str | None = No
     except LookupError:
         raise refusal(file, f"the encoding {quoted(encoding)} is unknown. Use UTF-8.", 1) from None
     except UnicodeError as error:
-        if encoding is not None:
+        if encoding is not None or _is_mostly_utf8(data):
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            message = f"this is not {encoding} text, as the file says. Save it again as UTF-8."
+            name = (encoding or "utf-8").upper().removesuffix("-SIG")
+            message = f"the file is {name}, and a character here is not. Save it again as UTF-8."
             raise refusal(file, message, line) from None
         text = _decode_code_page(data, file, findings)
     if "\0" in text:
@@ -113,6 +128,13 @@ def decode(data: bytes, file: str, findings: Findings, declared: str | None = No
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.lstrip("\ufeff").rstrip("\x1a")
     return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """In a file of two encodings, one site would be read under two names."""
+    text = data.decode(errors="replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - broken >= broken
 
 
 def _decode_code_page(data: bytes, file: str, findings: Findings) -> str:

@@ -11,6 +11,7 @@ from netsla.topology import limits
 from netsla.topology.entries import Null, Tree
 from netsla.topology.errors import InputError, Origin
 from netsla.topology.findings import Findings, quoted
+from netsla.topology.formats.text import too_large
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _TOO_DEEP = f"it is nested more than {limits.NESTING} deep, which is the limit."
@@ -23,6 +24,8 @@ _PLAIN_TAGS = frozenset(
 
 def parse_yaml(text: str, file: str, findings: Findings) -> Any:
     """The one document of a YAML text, or None where it is empty."""
+    if len(text) > limits.STUDY_BYTES:
+        raise too_large(file, limits.STUDY_BYTES)
     try:
         return _Builder(yaml.parse(text, _LOADER), file, findings).document()
     except yaml.MarkedYAMLError as error:
@@ -53,6 +56,8 @@ def _explain(error: yaml.MarkedYAMLError, text: str) -> str:
     remedy = "Check the indentation, brackets and quotes"
     if "\t" in line[: len(line) - len(line.lstrip())]:
         remedy = "Indent with spaces, not tabs"
+    elif "\u00a0" in "".join(lines[max(0, mark.line - 1) : mark.line + 1] if mark else ()):
+        remedy = "Replace the no-break space here, or on the line above, with a plain one"
     elif context and mark and context.line != mark.line:
         remedy += f" from line {context.line + 1} on"
     return f"this is not valid YAML: {error.problem}. {remedy}."
