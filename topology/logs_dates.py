@@ -30,7 +30,7 @@ _UNIX = re.compile(r"[1-9][0-9]{9}(?:\.[0-9]+|([0-9]{3}))?")
 
 
 class Stamp(NamedTuple):
-    """What a clock showed, in seconds from 1970, and how far it was ahead of UTC if that is said."""
+    """What a clock showed, in seconds from 1970, and its offset from UTC if that is stated."""
 
     clock: float
     offset: float | None

@@ -21,3 +21,7 @@ class Estimate(NamedTuple):
         """The further end's distance, as a share of the figure."""
         reach = max(self.high - self.value, self.value - self.low)
         return reach / self.value if self.value else math.inf if reach else 0.0
+
+    def times(self, factor: float) -> Estimate:
+        """The same in other units."""
+        return Estimate(self.value * factor, self.low * factor, self.high * factor)

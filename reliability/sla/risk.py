@@ -16,6 +16,7 @@ from netsla.reliability.runner import Runner
 from netsla.reliability.sla.contract import allowed_hours
 from netsla.reliability.sla.estimate import AIM, PROMISE, Estimate
 from netsla.topology import InputError, Service, Study
+from netsla.topology.findings import counted
 from netsla.topology.model import HOURS_PER_YEAR, WINDOW_HOURS
 
 _MOST_FAILURES = 1e6  # in one window
@@ -106,10 +107,13 @@ def assess_services(
     done = (runner or Runner()).map(_Assessor.assess, services, _Assessor, arguments, "Simulating")
     risks = tuple(risk for risk, _ in done)
     warnings = (warning for risk in risks for warning in risk.warnings)
+    used = dict.fromkeys(name for _, names in done for name in names)
+    unstated = sum("repair" not in study.elements[name].values for name in used)
+    repairs = [f"exponential repair times for {counted(unstated, 'component')}"] * bool(unstated)
     return Assessment(
         risks,
         confidence,
-        assumptions_behind(study, services, (name for _, names in done for name in names)),
+        (*assumptions_behind(study, services, used), *repairs),
         tuple(dict.fromkeys([*study.warnings, *warnings])),
     )
 

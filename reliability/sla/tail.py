@@ -188,8 +188,9 @@ class Tail:
             near = _first_under(guided, share).value if guided else high
             if guided and guided.seconds_for(near, AIM) < run.seconds_for(near, AIM):
                 run = guided
-        while _first_under(run, share).error > AIM and run.seconds < 1.5 * _QUICK_SECONDS:
-            run.extend(min(2 * run.seconds, 1.5 * _QUICK_SECONDS))
+        for error, seconds in ((AIM, _QUICK_SECONDS), (PROMISE, 4 * _QUICK_SECONDS)):
+            while _first_under(run, share).error > error and run.seconds < seconds:
+                run.extend(min(1.5 * run.seconds, seconds))
         return _first_under(run, share)
 
     def _bracket(self, share: float) -> tuple[float, float]:
