@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from decimal import Decimal
 
-from netsla.reliability.sla.contract import allowed_hours
 from netsla.reports import numbers
 from netsla.reports.documents.terms import Terms
-from netsla.reports.documents.wording import made_by, outages_text, term_text
+from netsla.reports.documents.wording import (
+    allowed_downtime,
+    clock_text,
+    made_by,
+    outages_text,
+    term_text,
+)
 from netsla.topology.model import WINDOW_HOURS
 
 _CALENDAR_DAYS = {"month": (28, 29, 30, 31), "quarter": (90, 91, 92), "year": (365, 366)}
@@ -41,21 +45,6 @@ def clauses(terms: Terms) -> list[Clause]:
     """The whole annex."""
     parts = _service, _commitment, _credits, _prediction, _method, _reference
     return [part(terms) for part in parts]
-
-
-def allowed_downtime(target: float, window_hours: float) -> str:
-    """(1 − target) of a window, from the target's decimal digits and never rounded up.
-
-    >>> allowed_downtime(0.999, 730), allowed_downtime(0.9999, 730), allowed_downtime(0.975, 730)
-    ('43 min 48 s', '4 min 22.8 s', '18 h 15 min')
-    """
-    return _clock(int(Decimal(repr(allowed_hours(target, window_hours))) * 3_600_000))
-
-
-def _clock(milliseconds: int) -> str:
-    minutes, milliseconds = divmod(milliseconds, 60_000)
-    parts = (minutes // 60, "h"), (minutes % 60, "min"), (milliseconds / 1000, "s")
-    return " ".join(f"{count:,g} {unit}" for count, unit in parts if count) or "0 s"
 
 
 def _amount(value: float, terms: Terms) -> str:
@@ -91,7 +80,7 @@ def _commitment(terms: Terms) -> Clause:
     joined = "its two ends are" if len(terms.ends) == 2 else "all its ends are"
     uncounted = "Planned work is not counted."
     if terms.minimum_outage_hours:
-        shortest = _clock(round(terms.minimum_outage_hours * 3_600_000))
+        shortest = clock_text(round(terms.minimum_outage_hours * 3_600_000))
         uncounted = f"Planned work and outages shorter than {shortest} are not counted."
     measuring = (
         f"The service is available while {joined} connected. Availability is measured by ITU-T "

@@ -106,8 +106,13 @@ def gather(
         comparison if comparison and len(comparison.options) > 1 else None,
         tuple(changes),
         tuple(dict.fromkeys(line for part in parts for line in part.assumptions)),
-        tuple(dict.fromkeys(line for part in parts for line in part.warnings)),
+        tuple(dict.fromkeys(_said(study, line) for part in parts for line in part.warnings)),
     )
+
+
+def _said(study: Study, warning: str) -> str:
+    """Away from the table of options, a bare name would not be known for an option's."""
+    return "option " * (warning.partition(": ")[0] in study.options) + warning
 
 
 def worst_first(results: Sequence[ServiceResult]) -> list[ServiceResult]:

@@ -6,14 +6,16 @@ import io
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from matplotlib import rc_context
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from netsla.reports.documents.contents import Contents, Detail
 from netsla.reports.figures import cost, downtime, style
 from netsla.reports.figures.blocks import block_diagram
-from netsla.reports.figures.drawing import FONTS, Drawing, as_figure, svg_file
+from netsla.reports.figures.drawing import FONTS, Drawing, as_figure, legible, svg_file
 from netsla.reports.figures.layout import Layout, lay_out
 from netsla.reports.figures.network import highlight_of, network_map
 from netsla.reports.figures.spread import spread_figure
@@ -21,6 +23,7 @@ from netsla.reports.figures.tradeoff import tradeoff_figure
 
 Picture = Drawing | Figure
 _MOST_NODES = 3000
+_LAID_OUT: Any = {"figure.constrained_layout.use": False}
 _ZOOMS = (1.5, 2.0, 3.0)
 
 
@@ -29,7 +32,18 @@ class Entry:
     """A figure that is made when it is wanted, so that they need not all be held at once."""
 
     description: str
-    make: Callable[[], Picture]
+    draw: Callable[[], Picture]
+
+    @style.styled()
+    def make(self) -> Picture:
+        """The figure, laid out once: matplotlib would lay it out and draw it anew at each save."""
+        picture = self.draw()
+        if isinstance(picture, Figure) and (engine := picture.get_layout_engine()):
+            FigureCanvasAgg(picture)
+            engine.execute(picture)
+            with rc_context(_LAID_OUT):
+                picture.set_layout_engine(None)
+        return picture
 
 
 class Pictures:
@@ -58,8 +72,7 @@ class Pictures:
 
     @property
     def _map_title(self) -> str:
-        part = "the services' shortest paths only" if self._shown else "the whole network"
-        return f"{self._study.name}: {part}"
+        return f"{self._study.name}: {'part of the' if self._shown else 'the whole'} network"
 
     def _large_map(self) -> Drawing:
         """At the least size that has room for every name, within reason."""
@@ -115,15 +128,15 @@ def as_svg(picture: Picture) -> bytes:
     if isinstance(picture, Drawing):
         return svg_file(picture).encode()
     written = io.BytesIO()
-    with style.styled(), rc_context({"svg.fonttype": "none"}):
+    with style.styled(), rc_context({**_LAID_OUT, "svg.fonttype": "none"}):
         picture.savefig(written, format="svg", metadata={"Date": None})
-    return written.getvalue().replace(b"'DejaVu Sans'", FONTS.encode())
+    return legible(written.getvalue().decode()).replace("'DejaVu Sans'", FONTS).encode()
 
 
 def as_png(picture: Picture) -> bytes:
     """A PNG image."""
     written = io.BytesIO()
-    with style.styled():
+    with style.styled(), rc_context(_LAID_OUT):
         (as_figure(picture) if isinstance(picture, Drawing) else picture).savefig(
             written, format="png"
         )

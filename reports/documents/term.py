@@ -65,6 +65,9 @@ def over_the_term(engine: Engine, result: ServiceResult) -> Term:
             pending["repairable", end] = Evaluation(diagram, _repairable_odds(engine, start, end))
     Allowance(settings.time_limit_seconds).tighten(list(pending.values()), settings)
     figures = {key: _figure(evaluation) for key, evaluation in pending.items()}
+    if later := result.ageing:
+        for start in times[-2::-1]:
+            later = figures["ageing", start] = _no_worse(figures["ageing", start], later)
     periods = (
         Period(
             start / HOURS_PER_YEAR,
@@ -90,3 +93,13 @@ def _repairable_odds(engine: Engine, start_hours: float, end_hours: float) -> Ca
 def _figure(evaluation: Evaluation) -> Figure:
     down, up, least, most = value = evaluation.value()
     return Figure(up, down, value.exact, (least, most))
+
+
+def _no_worse(earlier: Figure, later: Figure) -> Figure:
+    """Ageing only harms, so a later upper bound on U holds earlier too, and may be closer."""
+    least, most = earlier.unavailability_bounds
+    bound = max(least, later.unavailability_bounds[1])
+    if most <= bound:
+        return earlier
+    down = min(earlier.unavailability, bound)
+    return Figure(1 - down, down, False, (least, bound))

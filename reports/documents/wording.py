@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from decimal import Decimal
 from importlib.metadata import version
 
 from netsla.reliability.results import Figure
+from netsla.reliability.sla.contract import allowed_hours
 from netsla.reliability.sla.estimate import Estimate
 from netsla.reports import numbers
+from netsla.reports.sla import chance
 from netsla.topology.model import HOURS_PER_YEAR
 
 
@@ -27,6 +29,22 @@ def term_text(hours: float) -> str:
     return f"{hours / length:,g} {unit}{'s' * (hours != length)}"
 
 
+def allowed_downtime(target: float, window_hours: float) -> str:
+    """(1 − target) of a window, from the target's decimal digits and never rounded up.
+
+    >>> allowed_downtime(0.999, 730), allowed_downtime(0.9999, 730), allowed_downtime(0.975, 730)
+    ('43 min 48 s', '4 min 22.8 s', '18 h 15 min')
+    """
+    return clock_text(int(Decimal(repr(allowed_hours(target, window_hours))) * 3_600_000))
+
+
+def clock_text(milliseconds: int) -> str:
+    """A length of time in hours, minutes and seconds."""
+    minutes, milliseconds = divmod(milliseconds, 60_000)
+    parts = (minutes // 60, "h"), (minutes % 60, "min"), (milliseconds / 1000, "s")
+    return " ".join(f"{count:,g} {unit}" for count, unit in parts if count) or "0 s"
+
+
 def outages_text(figure: Figure) -> tuple[str, str] | None:
     """How often outages come and how long they last, or None if there are none."""
     if not figure.outages_per_year or not figure.mean_outage_hours:
@@ -36,18 +54,17 @@ def outages_text(figure: Figure) -> tuple[str, str] | None:
     return about + numbers.significant(count), about + numbers.duration(length)
 
 
-def chance_text(probability: float) -> str:
-    """A sampled probability in per cent, to the two digits that are known, and never a false 100.
-
-    >>> chance_text(0.004936), chance_text(0.2049), chance_text(0.9991), chance_text(3e-9)
-    ('0.49 %', '20 %', '> 99 %', '3e-07 %')
-    """
-    if probability > 0.99:
-        return "100 %" if probability == 1 else "> 99 %"
-    return f"{100 * probability:.2g} %"
+def chance_texts(estimate: Estimate) -> tuple[str, str]:
+    """A probability, and its confidence interval."""
+    ends = (chance(Estimate(end, end, end)) for end in (estimate.low, estimate.high))
+    return chance(estimate), _range(*ends) if estimate.value else ""
 
 
-def range_text(estimate: Estimate, show: Callable[[float], str]) -> str:
-    """An estimate's confidence interval, or nothing where its ends look alike."""
-    low, high = show(estimate.low), show(estimate.high)
+def money_texts(estimate: Estimate) -> tuple[str, str]:
+    """An amount, and its confidence interval."""
+    value, low, high = map(numbers.money, estimate)
+    return value, _range(low, high)
+
+
+def _range(low: str, high: str) -> str:
     return "" if low == high else f"{low} to {high}"

@@ -34,6 +34,7 @@ from netsla.topology import Study
 _MOST_BOXES, _MOST_INSIDE, _MOST_DEPTH = 44, 24, 6
 _BOX_HEIGHT, _WIDEST_NAME, _SIZE = 36.0, 210.0, 10.5
 _GAP, _PAD, _CAPTION, _EDGE = 10.0, 8.0, 20.0, 10.0
+_WIDEST_MESH = 670.0  # leaves room for a box on each side
 _MINOR = 0.001  # of the service's unavailability
 _WIRE = Pen(MUTED, 1.2)
 _PENS = {
@@ -60,7 +61,7 @@ def block_diagram(study: Study, explanation: Explanation) -> Drawing:
     result = explanation.result
     piece = _Drafter(study, explanation).piece(explanation.diagram, WIDTH - 6 * _EDGE)
     width = max(WIDTH, piece.width + 6 * _EDGE)
-    x, y = (width - piece.width) / 2, 40.0
+    x, y = 3 * _EDGE, 40.0
     title = f"{result.name}: block diagram, {numbers.availability(result.figure)} ({result.model})"
     marks = [
         Words((_EDGE, 16), fitted(title, width - 2 * _EDGE, 13, bold=True), 13, bold=True),
@@ -131,7 +132,7 @@ class _Drafter:
         if rest := len(block.blocks) - len(inside):
             inside.append(_box(f"{rest:,} more", "no weaker", _PENS["group, not opened"]))
         if _is_loose(block):
-            whole = _loose(inside, room)
+            whole = _loose(inside, min(room, _WIDEST_MESH))
         else:
             whole = _series(inside, room) if is_series else _parallel(inside)
         if is_bare:
@@ -150,7 +151,12 @@ class _Drafter:
         if block.type == "component":
             kind = "single point of failure" if block.name in self._single else "component"
             return _box(self._study.title(block.name), self._value(block), _PENS[kind])
-        return _box(self._summary(block), self._value(block), _PENS["group, not opened"])
+        is_empty = not block.blocks and block.type != "mesh"
+        return _box(
+            self._summary(block),
+            self._value(block),
+            _FRAME if is_empty else _PENS["group, not opened"],
+        )
 
     def _summary(self, block: DiagramBlock) -> str:
         """A closed group by its name, or else by the first named thing in it."""

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from netsla.reliability import results
 from netsla.reliability.explanation import Explanation
 from netsla.reliability.results import MINUTES_PER_YEAR, ServiceResult
 from netsla.reports import numbers
@@ -94,11 +95,7 @@ def term_figure(result: ServiceResult, term: Term) -> Figure:
 
 def _draw_repairable(axes: Axes, result: ServiceResult, term: Term) -> None:
     figures = [period.repairable for period in term.periods if period.repairable]
-    first, last = (numbers.availability(figures[at]) for at in (0, -1))
-    _caption(
-        axes,
-        f"repairable: {first} throughout" if first == last else f"repairable: {first} to {last}",
-    )
+    _caption(axes, "repairable", figures)
     years = [at for period in term.periods for at in (period.start_years, period.end_years)]
     bounds = [each.unavailability_bounds for each in figures for _ in range(2)]
     _draw_line(axes, years, bounds, result, is_judged=result.model == "repairable")
@@ -106,15 +103,16 @@ def _draw_repairable(axes: Axes, result: ServiceResult, term: Term) -> None:
 
 def _draw_ageing(axes: Axes, result: ServiceResult, term: Term) -> None:
     figures = [each for each in (term.ageing_at_start, *(p.ageing for p in term.periods)) if each]
-    first, last = (numbers.availability(figures[at]) for at in (0, -1))
-    _caption(axes, f"ageing, the worst case: {first} to {last}")
+    _caption(axes, "ageing, the worst case", figures)
     years = [0.0, *(period.end_years for period in term.periods)]
     bounds = [each.unavailability_bounds for each in figures]
     _draw_line(axes, years, bounds, result, is_judged=result.model == "ageing", marker="o")
 
 
-def _caption(axes: Axes, text: str) -> None:
-    axes.set_title(text, size=8.5, weight="normal")
+def _caption(axes: Axes, model: str, figures: Sequence[results.Figure]) -> None:
+    first, last = (numbers.availability(figures[at]) for at in (0, -1))
+    span = f"{first} throughout" if first == last else f"{first} to {last}"
+    axes.set_title(f"{model}: {span}", size=8.5, weight="normal")
 
 
 def _draw_line(
@@ -136,4 +134,6 @@ def _draw_line(
         axes.axhline(100 * target, color=style.VERMILION, linestyle="--", lw=1.2, label=text)
         axes.figure.legend(loc="outside lower center", fontsize=8)
         lowest = min(lowest, 100 * target)
-    axes.set_ylim(max(0.0, lowest - max(0.45 * (100 - lowest), 1e-9)), 100)
+    axes.set_ylim(
+        max(0.0, lowest - (max(0.45 * (100 - lowest), 1e-9) if lowest < 100 else 0.1)), 100
+    )

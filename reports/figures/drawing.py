@@ -198,8 +198,7 @@ def _svg_words(words: Words) -> str:
 def as_figure(drawing: Drawing) -> Figure:
     """The drawing as a matplotlib figure of the same size."""
     inches = drawing.width / _PIXELS_PER_INCH, drawing.height / _PIXELS_PER_INCH
-    figure = Figure(inches)
-    figure.set_layout_engine("none")
+    figure = Figure(inches, constrained_layout=False)
     scale = Affine2D().scale(1 / drawing.width, -1 / drawing.height).translate(0, 1)
     transform = scale + figure.transFigure
     for mark in drawing.marks:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,54 +20,93 @@ _SIDES = np.array(
 )
 _LINE_EMS = 1.25
 _SLACK = 1.04  # for a reader's font that is a little wider
-_FARTHER = (0.0, 8.0, 16.0, 26.0, 40.0)
+_BESIDE, _FARTHER = (0.0,), (8.0, 16.0, 26.0, 40.0)
+_MOST_LEADERS = 20
+
+
+class Label(NamedTuple):
+    """A name in its place."""
+
+    words: Words
+    leader: tuple[Point, ...]
+    """A line from its node, if it stands far off."""
 
 
 def place_labels(
     layout: Layout,
-    wanted: Iterable[tuple[str, Words]],
+    wanted: Mapping[str, Words],
     radii: Mapping[str, float],
     rings: Sequence[Points],
     needed: frozenset[str],
-) -> dict[str, tuple[Words, tuple[Point, ...]]]:
+) -> list[Label]:
     """Each node's label, in the order given, on its clearest side. One with no room is left out.
 
-    Labels keep clear of the `rings` on links too. That of a `needed` node may stand farther off,
-    and then comes with a line that leads to it.
+    Labels keep clear of the `rings` on links too. Those of `needed` nodes may stand farther off,
+    and so may the last few that found no room.
     """
-    centres = np.array([*layout.nodes.values(), *rings])
-    sizes = np.array([radii[name] for name in layout.nodes] + [layout.radius / 2 + 4] * len(rings))[
-        :, None
-    ]
-    taken = np.hstack([centres - sizes, centres + sizes])
-    lines = _line_points(layout)
-    placed: dict[str, tuple[Words, tuple[Point, ...]]] = {}
-    for name, words in wanted:
-        at = np.array(layout.nodes[name])
+    board = _Board(layout, radii, rings)
+    placed = {
+        name: board.place(name, words, _BESIDE + _FARTHER * (name in needed))
+        for name, words in wanted.items()
+    }
+    left_out = [name for name, label in placed.items() if label is None]
+    if len(left_out) <= _MOST_LEADERS:
+        placed |= {name: board.place(name, wanted[name], _FARTHER) for name in left_out}
+    return [label for label in placed.values() if label]
+
+
+class _Board:
+    """What is on the map so far."""
+
+    def __init__(self, layout: Layout, radii: Mapping[str, float], rings: Sequence[Points]) -> None:
+        self._layout, self._radii = layout, radii
+        self._centres = np.array([*layout.nodes.values(), *rings])
+        sizes = np.array([*map(radii.get, layout.nodes), *[layout.radius / 2 + 4] * len(rings)])
+        self._taken = np.hstack([self._centres - sizes[:, None], self._centres + sizes[:, None]])
+        self._lines = _line_points(layout)
+
+    def place(self, name: str, words: Words, distances: Sequence[float]) -> Label | None:
+        at = np.array(self._layout.nodes[name])
         width = text_width(words.text, words.size, words.bold) * _SLACK + 2
         half = np.array([width, words.size * _LINE_EMS]) / 2
-        near = lines[(np.abs(lines - at) < 2 * half + 40).all(axis=1)]
-        around = centres[(np.abs(centres - at) < 2 * half + 80).all(axis=1)]
-        for extra in _FARTHER if name in needed else _FARTHER[:1]:
-            spots = at + _SIDES * (half + radii[name] + 1.5 + extra)
+        lines, nodes = (
+            points[(np.abs(points - at) < 2 * half + 80).all(axis=1)]
+            for points in (self._lines, self._centres)
+        )
+        others = nodes[(nodes != at).any(axis=1)]
+        for distance in distances:
+            spots = at + _SIDES * (half + self._radii[name] + 1.5 + distance)
             boxes = np.hstack([spots - half, spots + half])
-            free = ~_overlaps(boxes, taken) & _inside(boxes, layout)
-            if name not in needed:  # a name that is nearer to another node would be read as its
-                gaps = np.linalg.norm(np.maximum(np.abs(around - spots[:, None]) - half, 0), axis=2)
-                own = np.linalg.norm(np.maximum(np.abs(at - spots) - half, 0), axis=1)
-                free &= gaps.min(axis=1) >= own - 1e-6
+            free, gaps = self._is_free(boxes), _gaps(spots, half, others)
+            if not distance:  # a name that is nearer to another node would be read as that one's
+                free &= (
+                    gaps.min(axis=1, initial=np.inf) >= _gaps(spots, half, at[None])[:, 0] - 1e-6
+                )
             if free.any():
-                crossed = (np.abs(near - spots[:, None]) < half).all(axis=2).sum(axis=1)
-                strangers = (np.abs(around - spots[:, None]) < half + 10).all(axis=2).sum(axis=1)
-                cost = crossed + 3 * strangers + np.arange(len(spots)) / 4
+                crossed = (np.abs(lines - spots[:, None]) < half).all(axis=2).sum(axis=1)
+                cost = crossed + 3 * (gaps < 10).sum(axis=1) + np.arange(len(spots)) / 4
                 best = int(np.argmin(np.where(free, cost, np.inf)))
-                taken = np.vstack([taken, boxes[best]])
+                self._taken = np.vstack([self._taken, boxes[best]])
                 nearest = np.clip(at, boxes[best, :2], boxes[best, 2:])
-                leader = (layout.nodes[name], tuple(nearest.tolist())) if extra else ()
+                if distance:  # later names keep off its line
+                    line = np.linspace(at, nearest, 12)
+                    self._taken = np.vstack([self._taken, np.hstack([line - 1, line + 1])])
+                leader = (self._layout.nodes[name], tuple(nearest.tolist())) if distance else ()
                 spot = tuple(spots[best].tolist())
-                placed[name] = replace(words, at=spot, anchor="middle"), leader
-                break
-    return placed
+                return Label(replace(words, at=spot, anchor="middle"), leader)
+        return None
+
+    def _is_free(self, boxes: Points) -> np.typing.NDArray[np.bool_]:
+        taken, canvas = self._taken, (self._layout.width, self._layout.height)
+        meet = (boxes[:, None, :2] < taken[:, 2:]) & (boxes[:, None, 2:] > taken[:, :2])
+        inside = np.all((boxes[:, :2] >= 0) & (boxes[:, 2:] <= canvas), axis=1)
+        return np.asarray(inside & ~np.any(np.all(meet, axis=2), axis=1))
+
+
+def _gaps(spots: Points, half: Points, points: Points) -> Points:
+    """From the box around each spot to each point."""
+    outside = np.maximum(np.abs(points - spots[:, None]) - half, 0)
+    return np.asarray(np.linalg.norm(outside, axis=2))
 
 
 def _line_points(layout: Layout) -> Points:
@@ -77,13 +117,3 @@ def _line_points(layout: Layout) -> Points:
         points.append(layout.along(name, np.linspace(0, 1, count)))
     points += [np.linspace(layout.nodes[a], layout.nodes[b], 12) for a, b in layout.joins]
     return np.vstack(points)
-
-
-def _overlaps(boxes: Points, others: Points) -> np.typing.NDArray[np.bool_]:
-    meet = (boxes[:, None, :2] < others[:, 2:]) & (boxes[:, None, 2:] > others[:, :2])
-    return np.asarray(np.any(np.all(meet, axis=2), axis=1))
-
-
-def _inside(boxes: Points, layout: Layout) -> np.typing.NDArray[np.bool_]:
-    within = (boxes[:, :2] >= 0) & (boxes[:, 2:] <= (layout.width, layout.height))
-    return np.asarray(within.all(axis=1))

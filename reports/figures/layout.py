@@ -16,7 +16,7 @@ from netsla.topology.model import PRIMARY_NODE_KINDS
 
 WIDTH = 960.0
 _MOST_HEIGHT = 700.0
-_MARGIN = (84.0, 26.0)  # room for the outermost labels
+_MARGIN = (84.0, 36.0)  # room for the outermost labels
 _ANGLES = np.exp(2j * np.pi * np.arange(24) / 24)
 _BOW = 0.16  # of a lambda's length, so that it does not hide the fibre under it
 _FAN_PIXELS = 14.0  # between parallel links
@@ -54,14 +54,17 @@ def lay_out(study: Study, shown: Collection[str] | None = None, zoom: float = 1.
     anchors = _anchors(study, names, links)
     sites = [name for name in names if name not in anchors]
     points, notes = _site_points(study, sites, anchors, links)
-    radius = float(np.clip(46 * zoom / math.sqrt(len(names)), 3.4, 8))
+    notes += ("Only the services' shortest paths are drawn.",) * (shown is not None)
+    radius = float(np.clip(46 * math.sqrt(zoom / len(names)), 3.4, 8))
     reach = float(np.clip(190 * zoom / math.sqrt(len(sites)), 4 * radius, 78))
     room = np.array([WIDTH, _MOST_HEIGHT]) * zoom - 2 * np.array(_MARGIN)
     scale = float(np.min(room / np.maximum(np.ptp(points, axis=0), 1e-9)))
     if len(sites) < 12:  # a few sites look lost on a whole page
         scale = min(scale, 130 * math.sqrt(len(sites)) / max(np.ptp(points, axis=0).max(), 1e-9))
     for _ in range(4):
-        places = dict(zip(sites, spread(points * scale, 3.2 * radius) @ [1, 1j], strict=True))
+        places = dict(
+            zip(sites, spread(points * scale, (2.7 + zoom / 2) * radius) @ [1, 1j], strict=True)
+        )
         _attach(places, anchors, list(links.values()), reach)
         flat = spread(np.array([(z.real, z.imag) for z in places.values()]), 2.8 * radius)
         excess = float(np.max(np.ptp(flat, axis=0) / room))

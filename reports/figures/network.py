@@ -230,13 +230,13 @@ class _Painter:
             is_unplaced = not nodes[name].position
             return *(name not in each for each in groups), not is_site, is_unplaced, -degree[name]
 
-        wanted = [(name, self._words(nodes[name])) for name in sorted(named, key=rank)]
+        wanted = {name: self._words(nodes[name]) for name in sorted(named, key=rank)[:_MOST_LABELS]}
         radii = {n: self._radius(n) + 4.5 * (n in self._weak) for n in self._layout.nodes}
         rings = [self._layout.along(name, 0.5) for name in self._weak if name in self._layout.links]
         needed = lit.ends.union(self._weak)
-        placed = place_labels(self._layout, wanted[:_MOST_LABELS], radii, rings, needed)
-        leaders = [Shape(leader, Pen(MUTED, 0.7)) for _, leader in placed.values() if leader]
-        return [words for words, _ in placed.values()], leaders, len(named) - len(placed)
+        placed = place_labels(self._layout, wanted, radii, rings, needed)
+        leaders = [Shape(leader, Pen(INK, 0.9)) for _, leader in placed if leader]
+        return [words for words, _ in placed], leaders, len(named) - len(placed)
 
     def _words(self, node: Element) -> Words:
         size = min(13.0, 7.6 + 0.6 * self._layout.radius)

@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
 from netsla.reliability.sla.risk import ServiceRisk
-from netsla.reports import numbers
 from netsla.reports.figures import style
 from netsla.reports.figures.downtime import SIZE_INCHES, titled
 from netsla.reports.figures.panels import say
@@ -66,7 +65,7 @@ def _why_no_curve(risk: ServiceRisk) -> str:
 
 def _mark_limits(axes: Axes, risk: ServiceRisk) -> None:
     if risk.allowed_hours:
-        text = f"the target allows {numbers.duration(60 * risk.allowed_hours)}"
+        text = "the most that the target allows"
         axes.axvline(risk.allowed_hours, color=style.VERMILION, linestyle="--", lw=1.2, label=text)
     if tiers := [tier for tier in risk.tiers if tier.allowed_hours and tier.probability.value]:
         at = [tier.allowed_hours for tier in tiers], [tier.probability.value for tier in tiers]

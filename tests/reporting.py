@@ -1,0 +1,60 @@
+"""What the tests of reports share."""
+
+import os
+import shutil
+from itertools import combinations
+
+import networkx as nx
+import pytest
+import topohub
+
+from netsla.reports.figures.drawing import Words, as_figure
+
+NAMES = ["<b>", "=1+1", "[red]", "$x$", "Нижний Новгород", "Łódź", "<r>x</r>"]
+SERVICE = "<i>Банк</i> & $y$"
+CONTRACT = {"target": "99.9%", "fee": 4000, "credits": [{"below": "99.9%", "credit": "10%"}]}
+ODD_STUDY = {
+    "description": "<script>alert(1)</script>",
+    "costs": {"currency": "EUR"},
+    "defaults": {"dwdm": {"price": 777}},
+    "nodes": {name: {} for name in NAMES},
+    "links": {f"link {at}": {"ends": [NAMES[at - 1], name]} for at, name in enumerate(NAMES)},
+    "services": {
+        SERVICE: {"ends": ["<b>", "$x$"], **CONTRACT},
+        "=2+2": {"ends": ["Łódź", "=1+1"], "protection": "none", "target": "99.99%"},
+    },
+    "options": {"<u>chord": {"price": 5, "links": {"chord": {"ends": ["<b>", "$x$"]}}}},
+}
+
+
+def program(name):
+    """A program on PATH. Without it a test is skipped, but in CI it fails."""
+    found = shutil.which(name)
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not on PATH")
+    return found
+
+
+def real_network(name, placed_every=1):
+    """A study of a topohub network, with coordinates for every nth node, or for none."""
+    graph = nx.node_link_graph(topohub.get(name), edges="edges")
+    nodes = {f"n{node}": {"label": str(label)} for node, label in graph.nodes(data="name")}
+    for node, (longitude, latitude) in list(graph.nodes(data="pos"))[:: placed_every or 1]:
+        if placed_every:
+            nodes[f"n{node}"] |= {"latitude": latitude, "longitude": longitude}
+    links = {f"l{at}": {"ends": [f"n{a}", f"n{b}"]} for at, (a, b) in enumerate(graph.edges())}
+    return {"nodes": nodes, "links": links}
+
+
+def words_of(drawing):
+    return [mark.text for mark in drawing.marks if isinstance(mark, Words)]
+
+
+def assert_legible(drawing):
+    """No text meets another or the edge, as matplotlib measures it and not as netsla does."""
+    figure = as_figure(drawing)
+    boxes = [(text.get_text(), text.get_window_extent().padded(-0.5)) for text in figure.texts]
+    assert [
+        text for text, box in boxes if not all(figure.bbox.contains(*c) for c in box.corners())
+    ] == []
+    assert [(a, b) for (a, one), (b, other) in combinations(boxes, 2) if one.overlaps(other)] == []

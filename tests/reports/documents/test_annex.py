@@ -1,0 +1,87 @@
+import re
+import subprocess
+from importlib.metadata import version
+
+import pytest
+from reporting import ODD_STUDY, SERVICE, program
+
+from netsla import fixtures
+from netsla.topology import load
+
+
+@pytest.fixture
+def annex(netsla_cli, tmp_path):
+    """Makes an annex, and returns its text, its metadata and what the operator was told."""
+
+    def make(*arguments):
+        path = tmp_path / "annex.pdf"
+        told = netsla_cli("report", *arguments, "-o", path).stderr
+        commands = [program("pdftotext"), "-layout", path, "-"], [program("pdfinfo"), path]
+        read = [subprocess.check_output(command, encoding="utf-8") for command in commands]
+        return *(" ".join(text.split()) for text in read), told
+
+    return make
+
+
+def test_it_has_the_contract_and_the_prediction(annex, netsla_json):
+    file = fixtures.path("national")
+    text, metadata, _ = annex(file, "--service", "bank")
+    (bank,) = netsla_json("analyse", file, "--service", "bank")["services"]
+    predicted = float(re.search(r"Predicted figures Availability ([\d.]+) %", text)[1])
+    assert 0 <= 100 * bank["repairable"]["availability"] - predicted < 1e-4
+    assert "A end bank-WAW B end bank-KRK" in text
+    assert "99.99 % in each month" in text
+    assert "730 h 4 min 22.8 s" in text  # 0.0001 × 730 h = 262.8 s
+    assert "99.9 % 43 min 48 s 25 % 3,000.00" in text
+    assert load(file).checksum in text
+    assert f"netsla {version('netsla')}" in text
+    assert "Pages: 1 " in metadata
+
+
+@pytest.mark.parametrize("name", ["bank", "port", "clinic"])
+def test_it_names_nothing_but_the_service_and_its_ends(annex, name):
+    study = load(fixtures.path("national"))
+    option = next(iter(study.options))
+    text, metadata, _ = annex(fixtures.path("national"), "--service", name, "--with", option)
+    own = {name, *study.services[name].ends}
+    known = {*study.elements, *map(study.title, study.elements), *study.services, *study.options}
+    secrets = {*known, *study.equipment, "national", "TCO", "cost", "single point"} - own
+    whole = f"{text} {metadata}"
+    assert [each for each in secrets if re.search(rf"(?<![\w-]){re.escape(each)}\b", whole)] == []
+    assert "applied changes" in text
+
+
+def test_warnings_and_assumptions_go_to_the_operator_alone(annex, write_study):
+    text, _, told = annex(write_study(ODD_STUDY), "--service", "=2+2")
+    assert "commits to 99.99 % but predicts" in told
+    assert "assumed: mttr 6h" in told
+    assert "mttr" not in text
+    assert "assumed planning values" in text
+
+
+def test_names_stay_text(annex, write_study):
+    text, metadata, _ = annex(write_study(ODD_STUDY), "--service", SERVICE)
+    assert SERVICE in text
+    assert SERVICE in metadata
+    assert "A end <b> B end $x$" in text
+
+
+def test_many_ends_and_tiers_fit_two_pages(annex, write_study):
+    ends = [f"Отделение банка номер {at}" for at in range(120)]
+    links = {f"l{at}": {"ends": [ends[0], end]} for at, end in enumerate(ends[1:])}
+    credits = [{"below": f"{99 - at}%", "credit": f"{at + 2}%"} for at in range(15)]
+    service = {"ends": ends, "target": "99%", "fee": 10, "credits": credits}
+    study = {"nodes": {end: {} for end in ends}, "links": links, "services": {"all": service}}
+    text, metadata, _ = annex(write_study(study))
+    assert "Pages: 2 " in metadata
+    assert ends[-1] in text
+    assert "Page 2 of 2" in text
+
+
+def test_without_a_target_it_commits_to_nothing(annex, write_study):
+    study = {"nodes": {"a": {}, "東京": {}}, "links": {"l": {"ends": ["a", "東京"]}}}
+    text, _, told = annex(write_study(study), "--between", "a", "東京", "--model", "ageing")
+    assert "No availability is committed" in text
+    assert "worst case" in text
+    assert "has no target" in told
+    assert "font lacks 東 京" in told
