@@ -168,7 +168,7 @@ def _mesh_given(mesh: Mesh, working: frozenset[Hashable]) -> Block:
 
 def _is_cut(mesh: Mesh, lost: set[int]) -> bool:
     """Whether the terminals fall apart without the blocks at these places."""
-    sets = nx.utils.UnionFind()
+    sets = nx.utils.UnionFind(mesh.terminals)
     for place, ends in enumerate(mesh.shape.edges, mesh.shape.nodes):
         if place not in lost and lost.isdisjoint(ends):
             sets.union(*ends)
