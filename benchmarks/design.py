@@ -30,6 +30,7 @@ KINDS = {
     "near": "new fibres at the services' ends, under 200 km",
     "far": "new fibres between any two sites",
     "mixed": "fibres added, moved or removed; repairs made faster or slower",
+    "ageing": "as the first, under the ageing model, in which every option counts",
     "1+1": "as the first, with 1+1 services",
 }
 
@@ -59,6 +60,7 @@ def germany50(seed, kind):
         options[f"option-{number}"] = {"price": rng.randrange(10_000, 100_000), **changes}
     protection = "1+1" if kind == "1+1" else "restoration"
     return {
+        "model": "ageing" if kind == "ageing" else "repairable",
         "nodes": {name: {"latitude": y, "longitude": x} for name, (y, x) in place.items()},
         "links": {f"{a}-{b}": {"ends": [a, b]} for a, b in graph.edges},
         "services": {f"s{n}": {"ends": e, "protection": protection} for n, e in enumerate(ends)},
@@ -72,7 +74,7 @@ def seconds_for_one_set(path, sets):
     for chosen in sets:
         forget_solvers()
         variant = study.with_options(chosen)
-        analyse_services(variant, list(variant.services.values()), Settings("repairable"))
+        analyse_services(variant, list(variant.services.values()), Settings(study.model))
     return (time.perf_counter() - began) / len(sets)
 
 

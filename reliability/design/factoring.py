@@ -17,7 +17,7 @@ from netsla.reliability.solver.compiled import Flags, Floats, Ints, Longs, inlin
 from netsla.reliability.solver.oracle import Oracle, _Graph, _witness
 
 _OPEN, _WORKING, _FAILED = 0, 1, 2
-_FIRST_THRESHOLD, _STEP = 1e-2, 1e-2
+_FIRST_THRESHOLD, _LAST_THRESHOLD, _STEP = 1e-2, 1e-30, 1e-2
 
 _Laws = tuple[Longs, Longs, Floats, Floats]
 """For each variable: the options that it depends on, where its table starts, and its highest U.
@@ -42,9 +42,8 @@ def failure_terms(
     tables: Sequence[Floats],
     decided: tuple[int, int],
     most_cases: int,
-    negligible: float,
 ) -> Terms:
-    """Ever less likely cases, until they are `negligible` or there would be too many.
+    """Ever less likely cases, until none is left or there would be too many.
 
     `decided` has the options that every set of interest has, and those that none has.
     """
@@ -58,7 +57,7 @@ def failure_terms(
         )
         if cases < most_cases or found is None:
             found = on, off, chances
-        if whole or 2 * cases > most_cases or threshold < negligible:
+        if whole or 2 * cases > most_cases or threshold < _LAST_THRESHOLD:
             return _gathered(*found)
         threshold *= _STEP
 

@@ -40,15 +40,14 @@ class Hull:
 
     study: Study
     switches: Mapping[str, Switch]
-    builder: Builder
 
 
-class _HullBuilder(Builder):
+class HullBuilder(Builder):
     """Gives each switched element a component, even one that never fails by itself."""
 
-    def __init__(self, study: Study, switched: Iterable[str]) -> None:
-        self._switched = frozenset(switched)
-        super().__init__(study)
+    def __init__(self, hull: Hull) -> None:
+        self._switched = hull.switches
+        super().__init__(hull.study)
 
     def _element(self, element: Element) -> Block:
         switched = element.name in self._switched
@@ -84,7 +83,7 @@ def hull_of(
     if unfit:
         return unfit
     study = _union(base, sorted(free, key=lambda name: len(choices.needs[name])), switches)
-    return Hull(study, switches, _HullBuilder(study, switches)) if study else list(free)
+    return Hull(study, switches) if study else list(free)
 
 
 def _effect(
@@ -140,14 +139,15 @@ def _changes_transit(before: Study, after: Study, changed: Difference) -> bool:
 def _moves_routes(
     study: Study, base: Study, services: Sequence[Service], effects: Iterable[_Effect]
 ) -> Callable[[_Effect], bool]:
-    """Tells whether an effect could move a fixed route of a vlan service, or of a lambda."""
+    """Tells whether an effect could move a route in a way that `Routings` does not follow.
+
+    Those are a vlan service's own route, and a new lambda's stated one, if it lists nodes.
+    """
     own = filter(None, (counterpart(service, study, base) for service in services))
     vlans = [service for service in own if service.kind == "vlan"]
     added = [effect.after.elements[name] for effect in effects for name in effect.changed.added]
     routed_service = any(map(is_routed, vlans))
-    routed_lambda = bool(vlans) and (
-        any(map(is_routed, (*base.links.values(), *added))) or any(link.routes for link in added)
-    )
+    routed_lambda = bool(vlans) and any(link.routes for link in added)
 
     def moves(effect: _Effect) -> bool:
         kinds = {effect.after.elements[name].kind for name in effect.changed.added}

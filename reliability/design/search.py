@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netsla.reliability.design.bounds import EFFORTS, Effort, ServiceBound
+from netsla.reliability.design.bounds import EFFORTS, Bounder, Effort, Task
 from netsla.reliability.design.choices import Choices, Chosen, Masks
 from netsla.reliability.design.goals import TIE, Goal, Judge, Score, weight
 from netsla.reliability.design.hull import Hull, hull_of
@@ -75,6 +75,8 @@ class Search:
         self._settings, self._runner = settings, runner
         self._judge = Judge(choices.study, goal, settings)
         self._scores: dict[Chosen, Score | None] = {}
+        self._floors: dict[Chosen, float] = {}
+        self._narrowed: set[Chosen] = set()
         self._leaders: list[_Solved] = []
         self._lowest = self._deadline = self._guessing_ends = math.inf
         self.timed_out = False
@@ -199,35 +201,40 @@ class Search:
     def _bound(self, sets: _Sets, hull: Hull) -> None:
         """Bound all the sets roughly, and those that stay in the running ever more tightly."""
         study, settings = self._choices.study, self._settings
-        model = settings.model or study.model
         base = study.with_options(sets.chosen)
         services = [counterpart(service, study, base) for service in self._goal.services]
-        bounds = [
-            ServiceBound(hull, each, model, settings.independent_layers) if each else None
-            for each in services
-        ]
-        for effort in EFFORTS:
-            self._tighten(sets, services, bounds, effort)
+        bounder = Bounder(hull, settings.model or study.model, settings.independent_layers)
+        level = 0
+        while level < len(EFFORTS) and (before := len(sets.masks)) > _FEW_SETS:
+            whole = all(bounder.routings.covers(s, sets.masks) for s in filter(None, services))
+            if not whole:
+                self._guess()
+            self._tighten(sets, services, bounder, EFFORTS[level])
             for _ in range(2):
                 if self._drop_hopeless(sets):
                     self._solve_likeliest(sets)
-            if self._drop_hopeless(sets) <= _FEW_SETS:
-                return
+            if self._drop_hopeless(sets) > _FEW_SETS:
+                self._narrow([self.best])
+            # Sets that were left unrouted need another turn, and no more effort.
+            level += self._drop_hopeless(sets) > 0.95 * before or whole
+        if len(sets.masks) > 2**_FEW_SPLITS:
+            self._guess()
 
     def _tighten(
-        self,
-        sets: _Sets,
-        services: Sequence[Service | None],
-        bounds: Sequence[ServiceBound | None],
-        effort: Effort,
+        self, sets: _Sets, services: Sequence[Service | None], bounder: Bounder, effort: Effort
     ) -> None:
         scores, downtimes = np.zeros((2, len(sets.masks)))
-        for number, (service, bound) in enumerate(zip(services, bounds, strict=True)):
+        for start in range(0, len(services), self._runner.workers):
             self._check_clock()
-            self._runner.progress(f"Bounding {len(sets.masks):,} sets", number, len(services))
-            lowest = bound.lowest(sets.masks, effort) if bound else np.ones(len(sets.masks))
-            scores += self._goal.score(number, service, lowest)
-            downtimes += weight(self._goal.services[number]) * lowest
+            some = services[start : start + self._runner.workers]
+            seconds = self._deadline - time.monotonic()
+            tasks = [Task(each, sets.masks, effort, seconds) for each in some if each]
+            what = f"Bounding {len(sets.masks):,} sets: service {start + 1} of {len(services)}"
+            found = iter(self._runner.map(Bounder.lowest, tasks, Bounder.itself, (bounder,), what))
+            for number, service in enumerate(some, start):
+                lowest = next(found) if service else np.ones(len(sets.masks))
+                scores += self._goal.score(number, service, lowest)
+                downtimes += weight(self._goal.services[number]) * lowest
         sets.scores = np.maximum(sets.scores, scores)
         sets.downtimes = np.maximum(sets.downtimes, downtimes)
 
@@ -254,19 +261,27 @@ class Search:
             scores[:] = 0  # all can only tie, so the first to do so by price ends the search
         sets.keep(np.lexsort((sets.downtimes, sets.prices, scores)))
         batch = [sets.names(mask) for mask in sets.masks[:count].tolist()]
+        self._floors.update(zip(batch, sets.scores.tolist(), strict=False))
         sets.keep(np.arange(len(batch), len(sets.masks)))
         self._solve(batch)
 
     def _settle_doubts(self) -> bool:
         """Narrow the inexact figures that overlap the best's. True if no overlap is left."""
-        narrowed: set[Chosen] = set()
         while doubts := self._doubts():
-            fresh = [each for each in (self.best, *doubts) if each not in narrowed]
-            if not fresh:
+            if not self._narrow([self.best, *doubts]):
                 return False
-            narrowed.update(batch := fresh[: self._runner.workers])
-            self._solve(batch, finely=True)
         return True
+
+    def _narrow(self, sets: Sequence[Chosen]) -> bool:
+        """Solve the first of these that are not exact again, finely. False if none is left to."""
+        rough = [
+            each
+            for each in sets
+            if each not in self._narrowed and (s := self._scores[each]) and s.least < s.most
+        ]
+        self._narrowed.update(batch := rough[: self._runner.workers])
+        self._solve(batch, finely=True)
+        return bool(batch)
 
     def _doubts(self) -> list[Chosen]:
         best = self._leaders[0]
@@ -276,9 +291,10 @@ class Search:
             if score
             and chosen != best.chosen
             and (
-                score.least < self._lowest * (1 - TIE)
+                (least := max(score.least, self._floors.get(chosen, 0.0)))
+                < self._lowest * (1 - TIE)
                 or (
-                    score.least <= self._lowest * (1 + TIE) < score.most
+                    least <= self._lowest * (1 + TIE) < score.most
                     and self._choices.price(chosen) < best.price
                 )
             )

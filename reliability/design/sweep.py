@@ -111,8 +111,8 @@ def _read(sweep: str) -> tuple[str, Decimal, Decimal, str]:
 def _spaced(low: Decimal, high: Decimal, steps: int | None) -> list[Decimal]:
     """By default, steps of 1, 2 or 5 times a power of ten, if those fit.
 
-    >>> [str(value) for value in _spaced(Decimal(1), Decimal(5), None)]
-    ['1', '2', '3', '4', '5']
+    >>> [float(value) for value in _spaced(Decimal(1), Decimal(5), None)]
+    [1.0, 2.0, 3.0, 4.0, 5.0]
     """
     span = abs(high - low)
     if steps is None:

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from random_options import every_set, study_with_options
 
-from netsla.reliability.design import search
-from netsla.reliability.design.bounds import EFFORTS, Effort, ServiceBound
+from netsla.reliability.design import routings, search
+from netsla.reliability.design.bounds import EFFORTS, Bounder, Effort, Task
 from netsla.reliability.design.choices import Choices
 from netsla.reliability.design.hull import Hull, hull_of
 from netsla.reliability.design.optimisation import optimise_options
@@ -83,12 +83,12 @@ def check_bounds(study, settings):
     variants = [choices.variant(n for at, n in enumerate(free) if m >> at & 1) for m in masks]
     masks = masks[[each is not None for each in variants]]
     engines = [Engine(each, settings) for each in variants if each]
+    bounder = Bounder(hull, settings.model, settings.independent_layers)
     checked = tight = 0
     for service in services:
         true = np.array([each.evaluation(service, settings.model).value().down for each in engines])
-        bound = ServiceBound(hull, service, settings.model, settings.independent_layers)
         for effort in (Effort(30, 0), Effort(100_000, 0), EFFORTS[-1]):
-            lowest = bound.lowest(masks, effort)
+            lowest = bounder.lowest(Task(service, masks, effort))
             assert (lowest <= true).all()
             if effort.cases > 30:
                 checked += len(true)
@@ -148,6 +148,23 @@ def test_bounds_are_tight_with_parts_ageing_and_moving_routes(write_study, prote
     assert tight == checked == 2 * 2 * 32
 
 
+def test_bounds_follow_the_lambdas_that_new_fibres_move(write_study, monkeypatch):
+    data = grid(3, 6)
+    data["nodes"] = dict.fromkeys(data["nodes"])
+    for at, (site, protection) in enumerate(
+        {"n0_0": "1+1", "n2_1": "none", "n0_2": "none"}.items()
+    ):
+        data["nodes"][f"S{at}"] = {"kind": "switch", "host": site}
+        ends = [f"S{at}", f"S{(at + 1) % 3}"]
+        data["links"][f"w{at}"] = {"ends": ends, "kind": "lambda", "protection": protection}
+    data["services"] = {"lease": {"ends": ["S0", "S1"], "downtime_cost": 1}}
+    study = load(write_study(data))
+    checked, tight = check_bounds(study, EXACT)
+    assert tight == checked == 2 * 64
+    monkeypatch.setattr(routings, "_MOST_GROUPS", 2)
+    check_against_exhaustive_search(study, 1)
+
+
 def test_bounds_spare_most_sets(write_study):
     found = optimise(load(write_study(grid(4, 14))), budget=100)
     assert found.optimal
@@ -186,8 +203,8 @@ def test_out_of_time_gives_the_best_so_far(write_study, monkeypatch):
     assert "--search-time" in found.warnings[-1]
 
 
-def test_workers_find_the_same(random_case):
-    study = random_case(3)
+def test_workers_find_the_same(write_study):
+    study = load(write_study(grid(3, 8)))
     with Runner(jobs=2) as runner:
         assert optimise(study, runner=runner, budget=60).chosen == optimise(study, budget=60).chosen
 
