@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from netsla.cli.output import Output, progress_bar
+from netsla.cli.output import Output, progress_bar, protect
 from netsla.reliability.analysis import choose_services
 from netsla.reliability.results import Settings
 from netsla.reliability.runner import Runner
@@ -65,9 +65,11 @@ class Source:
 
     def load(self, file: Path) -> Study:
         """The study, with the options and values laid over it."""
-        return load(
+        study = load(
             file, options=self.with_options, settings=self.set_values, mapping=self.map_names
         )
+        protect(study.files)
+        return study
 
 
 source_options = _group(

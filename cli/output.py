@@ -6,7 +6,7 @@ import shutil
 import sys
 import threading
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -66,20 +66,23 @@ def _rendered(view: View, for_terminal: bool) -> str:
     return "".join(line.rstrip() + "\n" for line in captured.get().splitlines())
 
 
+def protect(files: Iterable[str]) -> None:
+    """Note files that this command read, such as the network that a study names."""
+    click.get_current_context().meta.setdefault(__name__, []).extend(files)
+
+
 def refuse_overwriting_input(path: Path) -> None:
-    """Stop if an output would replace a file that the command line names as an argument."""
+    """Stop if an output would replace one of the command's arguments, or a file that it read."""
     context = click.get_current_context()
+    inputs = list(context.meta.get(__name__, ()))
     for parameter in context.command.params:
-        if isinstance(parameter, click.Argument) or parameter.name == "study":
+        if isinstance(parameter, click.Argument):
             value = context.params.get(parameter.name or "")
-            for given in value if isinstance(value, tuple) else (value,):
-                if (
-                    isinstance(given, Path)
-                    and path.exists()
-                    and given.exists()
-                    and path.samefile(given)
-                ):
-                    raise InputError(f"{path} is the input. Give the output another name.")
+            inputs += value if isinstance(value, tuple) else [value]
+    for given in filter(None, inputs):
+        with suppress(OSError):
+            if path.samefile(given):
+                raise InputError(f"{path} is the input. Give the output another name.")
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import os
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from netsla.cli import common
-from netsla.cli.output import warn
+from netsla.cli.output import refuse_overwriting_input, warn
 from netsla.reliability.analysis import choose_services, wants_all_pairs
 from netsla.reliability.results import Settings
 from netsla.reliability.runner import Progress, Runner
@@ -60,7 +60,7 @@ def command(
     """
     form, path = _form_of(out), Path(out)
     study = source.load(file)
-    _check_target(study, path, form)
+    _check_target(path, form)
     settings, changes = solving.settings, _changes(source)
     with solving.runner() as runner:
         if form == "annex":
@@ -72,7 +72,7 @@ def command(
             contents = gather(study, _services(study, selection), settings, runner, full, changes)
             files = _files(contents, form, path, runner.progress)
             _tell(contents)
-    _write(files, study, path if form == "figures" else None)
+    _write(files, path if form == "figures" else None)
     what = f"{counted(len(files), 'file')} in {out}" if form == "figures" else out
     click.echo(f"Wrote {printable(what)}")
 
@@ -91,20 +91,14 @@ def _form_of(out: str) -> str:
     )
 
 
-def _check_target(study: Study, path: Path, form: str) -> None:
+def _check_target(path: Path, form: str) -> None:
     """Refuse now what would be refused after the long work."""
-    _refuse_input(study, path)
+    refuse_overwriting_input(path)
     if not os.path.isdir(path.parent):
         raise InputError(f"cannot write {path}: its folder does not exist.")
     if os.path.exists(path) and os.path.isdir(path) != (form == "figures"):
         kind = "a file, not a folder" if form == "figures" else "a folder"
         raise InputError(f"cannot write {path}: it is {kind}. Give the output another name.")
-
-
-def _refuse_input(study: Study, path: Path) -> None:
-    with suppress(OSError):
-        if any(map(path.samefile, study.files)):
-            raise InputError(f"{path} is an input. Give the output another name.")
 
 
 def _changes(source: common.Source) -> list[str]:
@@ -164,7 +158,7 @@ def _tell(contents: Contents) -> None:
         click.echo(f"{which} are taken in depth. --full takes them all.", err=True)
 
 
-def _write(files: dict[Path, bytes], study: Study, folder: Path | None) -> None:
+def _write(files: dict[Path, bytes], folder: Path | None) -> None:
     """No older file is replaced until every new one is whole."""
     if folder:
         try:
@@ -173,5 +167,5 @@ def _write(files: dict[Path, bytes], study: Study, folder: Path | None) -> None:
             raise InputError(f"cannot write {folder}: {error.strerror}.") from None
     with ExitStack() as stack:
         for path, data in files.items():
-            _check_target(study, path, "file")
+            _check_target(path, "file")
             stack.enter_context(replacing(path)).write_bytes(data)

@@ -207,10 +207,11 @@ def legend(results: Sequence[ServiceResult]) -> Text:
 
 def notes(results: Sequence[ServiceResult]) -> RenderableType | None:
     """How far each figure that is not the exact one may be off."""
-    return bullets("Accuracy", [line for result in results for line in _accuracy(result)])
+    return bullets("Accuracy", [line for result in results for line in accuracy_lines(result)])
 
 
-def _accuracy(result: ServiceResult) -> Iterator[str]:
+def accuracy_lines(result: ServiceResult) -> Iterator[str]:
+    """A sentence for each figure of a service that is not the exact one."""
     for model, figure in figures_of(result).items():
         who = f"{result.name}, {model}"
         if not figure.exact:

@@ -14,8 +14,8 @@ from netsla.reliability.explanation import Explanation, Explanations, explain_se
 from netsla.reliability.results import Analysis, ServiceResult, Settings
 from netsla.reliability.runner import Runner
 from netsla.reliability.sla.risk import ServiceRisk, assess_services
-from netsla.reports.analysis import _accuracy
-from netsla.reports.documents.term import Term, over_the_term
+from netsla.reliability.term import Term, over_the_term
+from netsla.reports.analysis import accuracy_lines
 from netsla.topology import Service, Study
 
 MOST_DETAILED = 20
@@ -59,7 +59,7 @@ class Contents:
     @property
     def accuracy(self) -> list[str]:
         """How far each figure that is not the exact one may be off."""
-        return [line for result in self.analysis.services for line in _accuracy(result)]
+        return [line for result in self.analysis.services for line in accuracy_lines(result)]
 
 
 def gather(

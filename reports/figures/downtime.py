@@ -12,8 +12,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from netsla.reliability import results
 from netsla.reliability.explanation import Explanation
 from netsla.reliability.results import MINUTES_PER_YEAR, ServiceResult
+from netsla.reliability.term import Term
 from netsla.reports import numbers
-from netsla.reports.documents.term import Term
 from netsla.reports.figures import style
 from netsla.reports.figures.drawing import fitted
 from netsla.reports.figures.panels import say

@@ -115,6 +115,13 @@ def test_output_takes_its_form_from_the_name_and_spares_the_input(
     assert two_lambdas.read_bytes() == before
 
 
+def test_output_spares_the_network_that_a_study_names(netsla_cli, tmp_path):
+    netsla_cli("example", "reference", "-o", tmp_path)
+    network = tmp_path / "reference.graphml"
+    netsla_cli("analyse", tmp_path / "reference.yaml", "-o", network, status=2)
+    assert network.read_bytes() == REFERENCE.with_suffix(".graphml").read_bytes()
+
+
 def test_unknown_services_and_nodes_come_at_once(netsla_cli):
     result = netsla_cli("analyse", REFERENCE, "--service", "bnak", "--between", "A", "Z", status=2)
     assert 'Did you mean "bank"?' in result.stderr

@@ -5,7 +5,7 @@ import pytest
 
 from netsla.reliability.engine import Engine
 from netsla.reliability.results import Settings
-from netsla.reports.documents.term import over_the_term, period_ends_hours
+from netsla.reliability.term import over_the_term, period_ends_hours
 from netsla.topology import load
 
 YEAR = 8760
