@@ -43,7 +43,7 @@ def write_yaml(graph, path):
 
 
 CASES = [
-    *(("graphml", n, nx.write_graphml, nx.read_graphml) for n in (1_000, 10_000, 100_000, 300_000)),
+    *(("graphml", n, nx.write_graphml, nx.read_graphml) for n in (10_000, 100_000, 300_000)),
     ("gml", 100_000, nx.write_gml, nx.read_gml),
     ("json", 100_000, write_node_link, read_node_link),
     ("yaml", 100_000, write_yaml, read_yaml),

@@ -14,6 +14,10 @@ _OWN_TO_AN_ARC = ("name", "id", "label")
 def merge_arcs(links: list[Entry], arcs: list[Entry], findings: Findings) -> list[Entry]:
     """`links` without the second arc of each opposite pair, whose facts go to the first."""
     dropped: set[int] = set()
+    drawn = {arc.ends for arc in arcs}
+    arcs = [arc for arc in arcs if arc.ends[::-1] in drawn]
+    if not arcs:
+        return links
     # Arcs that state the same pair up first, so that parallel links are not mixed.
     for likeness in (_statement, lambda arc: arc.get("kind"), lambda arc: None):
         arcs = _pair_up(arcs, likeness, dropped, findings)

@@ -59,6 +59,8 @@ class Elements:
         self._titles: set[str] = set()
         self._counts: dict[str, int] = {}
         self._unmeasured: list[Element] = []
+        self._patches: list[Element] = []
+        self.lambdas: list[tuple[Element, Entry]] = []
         self.parts: dict[str, Element] = {}
         self.nodes = {name: self._node(entry) for name, entry in nodes.items()}
         self.links = {link.name: link for link in map(self._link, links.values())}
@@ -139,7 +141,8 @@ class Elements:
         title = self._node_title(name, facts["label"].value) if "label" in facts else name
         profile = self.profiles.of(kind, entry)
         node = self._make(entry, name, kind, title, profile, "node")
-        self._count_cuts(node, entry, profile, "node")
+        if profile.checks_cuts:
+            self._count_cuts(node, entry, profile, "node")
         if "latitude" in facts and "longitude" in facts:
             node.position = facts["latitude"].value, facts["longitude"].value
         return node
@@ -159,7 +162,8 @@ class Elements:
         link = self._make(entry, name, kind, self._link_title(entry, name, a, b), profile, "link")
         if link.length_km is None and a.position and b.position:
             link.length_km = DETOUR * great_circle_km(a.position, b.position)
-        self._count_cuts(link, entry, profile, "link")
+        if profile.checks_cuts:
+            self._count_cuts(link, entry, profile, "link")
         if profile.lacks_length:
             self._unmeasured.append(link)
         if _PRIMARY_ENDS.get(kind, primary) != primary and not self._is_faulty(entry):
@@ -168,7 +172,10 @@ class Elements:
                 f"and {b.title} is a {b.kind}. Correct the kind of the link or of its ends."
             )
             self._error(entry, "kind", f"link {link.title}", message)
+        if kind == "patch":
+            self._patches.append(link)
         if kind == "lambda":
+            self.lambdas.append((link, entry))
             link.protection = link.values.get("protection", "restoration")
         elif "protection" in entry.facts or "routes" in entry.facts:
             self._refuse_routing(entry, link)
@@ -188,10 +195,10 @@ class Elements:
 
     def _link_title(self, entry: Entry, name: str, a: Element, b: Element) -> str:
         label = entry.facts.get("label")
+        if label is None and name == f"{a.title}-{b.title}":
+            return name
         if label and self.index.named_links(label.value) == [entry.name]:
             return self._unique(label.value, name)
-        if name == f"{a.title}-{b.title}" and a.title == a.name:
-            return name
         stem = name.rpartition("#")[0] if "#" in name else name
         for first, second in ((a, b), (b, a)):
             if stem == f"{first.name}-{second.name}":
@@ -220,6 +227,9 @@ class Elements:
         if not (risk.law or risk.parts or profile.faults or self._has_unread_values(entry, risk)):
             message = "it has no law. Give it cuts_per_year, an availability or an mtbf."
             self._error(entry, "", f"risk {title}", message)
+        if _has_risks(risk):
+            message = "its type lists risks, and a risk can have none. List both on the elements."
+            self._error(entry, "equipment", f"risk {title}", message)
         return risk
 
     def _has_unread_values(self, entry: Entry, element: Element) -> bool:
@@ -232,17 +242,13 @@ class Elements:
         for name, entry in self.draft.sections["nodes"].items():
             if "host" in entry.facts:
                 self._stated_hosts(self.nodes[name], entry)
-        lambdas = []
-        for link in self.links.values():
-            if link.kind == "lambda":
-                lambdas.append(link)
-            elif link.kind == "patch":
-                node, host = (self.nodes[end] for end in link.ends)
-                if node.kind in PRIMARY_NODE_KINDS:
-                    node, host = host, node
-                if host.name not in node.hosts:
-                    node.hosts += (host.name,)
-        for link in lambdas:
+        for link in self._patches:
+            node, host = (self.nodes[end] for end in link.ends)
+            if node.kind in PRIMARY_NODE_KINDS:
+                node, host = host, node
+            if host.name not in node.hosts:
+                node.hosts += (host.name,)
+        for link, _ in self.lambdas:
             self._check_hosted(link)
 
     def _stated_hosts(self, node: Element, entry: Entry) -> None:
@@ -284,6 +290,10 @@ class Elements:
                 f"cut_rate cannot apply to {counted(len(links), 'fibre')} of unknown length, "
                 f"so 1 cut a year is assumed: {listed([link.title for link in links])}."
             )
+
+
+def _has_risks(element: Element) -> bool:
+    return bool(element.risks) or any(_has_risks(group.units[0]) for group in element.parts)
 
 
 def _usual_kind(a: Element, b: Element, primary_ends: int) -> str:

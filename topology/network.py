@@ -18,7 +18,6 @@ from netsla.topology.forms import Form, fold
 from netsla.topology.keys import Key, find_key, near_miss
 from netsla.topology.layers import check_format
 from netsla.topology.mapping import Renames
-from netsla.topology.names import pair
 from netsla.topology.overlay import Draft, join_services, merged
 
 _BLANKS = frozenset({"", "-", "\u2013", "\u2014", "n/a", "null"})
@@ -235,36 +234,44 @@ def _named(links: list[Entry], nodes: dict[str, Entry]) -> dict[str, Entry]:
         if link.name and link.name != stated:
             link.extra = {**link.extra, "id": stated}
         link.name = link.name or stated
-    names = Counter(link.facts["name"].value for link in links if "name" in link.facts)
+    names = Counter([link.facts["name"].value for link in links if "name" in link.facts])
     ids = Counter([link.name for link in links])
-    unnamed = []
-    for link in links:
-        own_id = link.name if ids[link.name] == 1 and link.name not in nodes else ""
-        name = link.facts.pop("name") if "name" in link.facts else None
-        if name is not None and names[name.value] == 1:
-            if own_id and own_id != name.value:
-                link.facts["id"] = make_fact("id", own_id, own_id)
-            link.name = name.value
-            continue
-        if name is not None:
-            link.facts.setdefault("label", make_fact("label", name.value, name.value))
-        link.name = "" if names.get(own_id) == 1 else own_id
-        if not link.name:
-            unnamed.append(link)
-    if unnamed:
-        _name_by_ends(unnamed, {link.name for link in links})
+    unusable = {i for i, count in ids.items() if count > 1} | (ids.keys() & nodes.keys())
+    for link in links if unusable - {""} else ():
+        if link.name in unusable:
+            link.name = ""
+    if names:
+        _take_names(links, {name for name, count in names.items() if count == 1})
+    if unnamed := [link for link in links if not link.name]:
+        _name_by_ends(unnamed, {link.name for link in links if link.name})
     return {link.name: link for link in links}
 
 
+def _take_names(links: list[Entry], unique: set[str]) -> None:
+    """A unique `name` replaces the id, which becomes a second name. Any other is a label."""
+    for link in links:
+        name = link.facts.pop("name").value if "name" in link.facts else None
+        if name in unique:
+            if link.name and link.name != name:
+                link.facts["id"] = make_fact("id", link.name, link.name)
+            link.name = name
+            continue
+        if name is not None:
+            link.facts.setdefault("label", make_fact("label", name, name))
+        if link.name in unique:
+            link.name = ""
+
+
 def _name_by_ends(links: list[Entry], taken: set[str]) -> None:
-    parallels: dict[tuple[str, str], tuple[str, int]] = {}
+    """``A-B``, then ``A-B#2`` for a parallel link, whichever way round it is drawn."""
+    counts: dict[str, int] = {}
     for link in links:
         a, b = link.ends
-        stem, count = parallels.get(ends := pair(a, b)) or (f"{a}-{b}", 0)
-        name = ""
-        while not name or name in taken:
-            count += 1
-            name = stem if count == 1 else f"{stem}#{count}"
-        parallels[ends] = stem, count
+        name = f"{a}-{b}"
+        if name in taken or f"{b}-{a}" in taken:
+            stem = name = name if name in taken else f"{b}-{a}"
+            while name in taken:
+                counts[stem] = counts.get(stem, 1) + 1
+                name = f"{stem}#{counts[stem]}"
         link.name = name
         taken.add(name)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any
 
 from netsla.topology.attributes import AGE_KEYS, LAW_KEYS
@@ -22,6 +23,7 @@ _BUILT_IN_LAWS = {
     "fibre": Fact("cut_rate", 0.002, "0.002", "0.002 cuts per km and year"),
     "last_mile": Fact("availability", 0.999, "0.999", "availability 0.999"),
 }
+_SHAPE = attrgetter("shape")
 _ONE_CUT = Fact("cuts_per_year", 1.0, "1", "1 cut a year, as no length is known,")
 _FIBRE_MTTR = Fact("mttr", 6.0, "6h", "mttr 6h")
 _MTTR = Fact("mttr", 4.0, "4h", "mttr 4h")
@@ -43,6 +45,8 @@ class Profile:
     assumptions: tuple[str, ...] = ()
     faults: list[tuple[str, str]] = field(default_factory=list)
     """The key at fault and a message, to report for each element."""
+    checks_cuts: bool = False
+    """Whether each element's cuts are still to be counted, or to be reported as too many."""
     lacks_length: bool = False
     """A `cut_rate` from its type or from `defaults` could not be used."""
 
@@ -64,7 +68,7 @@ class Profiles:
 
     def of(self, kind: str, entry: Entry, located: bool = False) -> Profile:
         """`located` says that both ends of a link have coordinates."""
-        key = (kind, located, *[fact.shape for fact in entry.facts.values()])
+        key = (kind, located, *map(_SHAPE, entry.facts.values()))
         profile = self._known.get(key)
         if profile is None:
             profile = self._known[key] = self._element(kind, entry.facts, located)
@@ -137,6 +141,8 @@ class Profiles:
         mttr = facts.get("mttr") or (_FIBRE_MTTR if kind == "fibre" else _MTTR)
         age = self._age(profile, facts) if chosen.key == "mtbf" else None
         profile.law = law = _law(chosen, mttr.value, age.value if age else 0.0, profile.values)
+        too_many = law.cuts_per_year * law.mttr_hours > HOURS_PER_YEAR
+        profile.checks_cuts = too_many or profile.cut_rate is not None
         never_fails = law.kind == "quoted" and not law.unavailability
         notes = [chosen.note, *notes, "" if never_fails else mttr.note, age.note if age else ""]
         profile.assumptions = tuple(filter(None, notes))

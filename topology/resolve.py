@@ -64,23 +64,20 @@ def _check_options(draft: Draft, findings: Findings) -> None:
 
 
 def _route_lambdas(elements: Elements) -> None:
-    for name, entry in elements.draft.sections["links"].items():
-        if "routes" in entry.facts:
-            link = elements.links[elements.link_names.get(name, name)]
-            hosts = [elements.nodes[end].hosts for end in link.ends]
-            if link.kind == "lambda" and all(hosts):
-                routing = Routing(elements, entry, f"link {link.title}", link.ends, hosts, True)
-                link.routes = routing.resolve()
+    for link, entry in elements.lambdas:
+        hosts = [elements.nodes[end].hosts for end in link.ends]
+        if "routes" in entry.facts and all(hosts):
+            routing = Routing(elements, entry, f"link {link.title}", link.ends, hosts, True)
+            link.routes = routing.resolve()
 
 
 def _note_estimated_routes(elements: Elements, services: dict[str, Service]) -> None:
     """The shortest route rests on estimated lengths even where no law does."""
-    links = elements.links.values()
-    lambdas = [link for link in links if link.protection != "restoration" and not link.routes]
+    lambdas = [e for e, _ in elements.lambdas if e.protection != "restoration" and not e.routes]
     routed = [s for s in services.values() if s.protection != "restoration" and not s.routes]
     if not (lambdas or routed):
         return
-    fibres = [link for link in links if link.kind == "fibre"]
+    fibres = [link for link in elements.links.values() if link.kind == "fibre"]
     measured = all(fibre.length_km is not None for fibre in fibres)
     if measured and any("length" not in fibre.values for fibre in fibres):
         note = (f"routes chosen by {ESTIMATED_LENGTH}",)

@@ -36,7 +36,9 @@ class Network:
 
     def leave_out_groups(self, groups: Mapping[str, str], findings: Findings) -> None:
         """Report the links that end on a drawing's groups, given by id with their labels."""
-        for link in self.links if groups else ():
+        if not groups:
+            return
+        for link in self.links:
             for end in groups.keys() & link.ends:
                 findings.error(
                     link.origin,
