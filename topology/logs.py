@@ -50,7 +50,7 @@ class Log:
     names: tuple[str, ...]
     """The services or components, in the order in which they first appear."""
     kinds: tuple[str, ...]
-    """For each name, its `kind` cell, or ''."""
+    """For each name, its first `kind` cell that is filled in, or ''."""
     subject: NDArray[np.int64]
     """A record's place in `names`."""
     line: NDArray[np.int64]
@@ -144,6 +144,8 @@ class _Reader:
                 if name not in names:
                     names[name] = len(names)
                     kinds.append(kind_in(cells))
+                elif not kinds[names[name]]:
+                    kinds[names[name]] = kind_in(cells)
                 numbers.extend((names[name], line, *record))
         except InputError as error:
             raise InputError([*self._findings.problems, *error.problems]) from None
@@ -209,7 +211,8 @@ class _Reader:
             return 3600 * values.parse_duration(self._table.number(text), self._unit("duration"))
         except ValueError as error:
             bare = " Or name the unit in the header: duration (min)." * ("no unit" in str(error))
-            raise ValueError(f"duration {error}{bare}") from None
+            reason = str(error).replace("58y or 165000h", "90min or 1:30:00")
+            raise ValueError(f"duration {reason}{bare}") from None
 
     def _fraction(self, text: str) -> float:
         if text.lower() in _UNSTATED:

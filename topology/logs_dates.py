@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable
-from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import cached_property, lru_cache
-from typing import NamedTuple
 
 from netsla.topology.findings import did_you_mean, quoted
 
@@ -27,15 +26,11 @@ _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
 _DATE = re.compile(r"([0-9]{1,4}|[a-z]+)([-/., ]+)([0-9]{1,2}|[a-z]+)[-/., ]+([0-9]{1,4})\.?")
 _ORDINAL = re.compile(r"(?<=[0-9])(?:st|nd|rd|th)\b")
 _UNIX = re.compile(r"[1-9][0-9]{9}(?:\.[0-9]+|([0-9]{3}))?")
+Stamp = tuple[float, float | None]
+"""What a clock showed, in seconds from 1970, and its offset from UTC if that is stated."""
 
 
-class Stamp(NamedTuple):
-    """What a clock showed, in seconds from 1970, and its offset from UTC if that is stated."""
-
-    clock: float
-    offset: float | None
-
-
+@lru_cache(maxsize=1000)
 def _offset_seconds(text: str) -> float | None:
     text = text.lower().replace("\u2212", "-").strip(" ()")
     if text in _ZONE_HOURS:
@@ -108,8 +103,20 @@ def _month(text: str) -> int:
     return next((number for number, name in names if len(text) > 2 and name.startswith(text)), 0)
 
 
-@lru_cache(maxsize=200_000)
 def _time_of_day(text: str) -> Stamp:
+    if text[2:3] == ":" and text[5:6] not in (".", ",") and text[-1] not in "Mm":
+        try:
+            iso = time.fromisoformat(text)
+        except ValueError:
+            return _spelt_time(text)
+        seconds = iso.hour * 3600 + iso.minute * 60 + iso.second + iso.microsecond / 1e6
+        ahead = iso.utcoffset()
+        return seconds, None if ahead is None else ahead.total_seconds()
+    return _spelt_time(text)
+
+
+@lru_cache(maxsize=100_000)
+def _spelt_time(text: str) -> Stamp:
     match = _CLOCK.fullmatch(text.lower())
     hour = int(match[1]) if match else 0
     if match and match[4]:
@@ -121,7 +128,7 @@ def _time_of_day(text: str) -> Stamp:
     offset = _offset_seconds(match[5])
     if match[5] and offset is None:
         raise ValueError(f"{quoted(match[5])} is not a clear time zone. Write it like +02:00.")
-    return Stamp(seconds, offset)
+    return seconds, offset
 
 
 class Stamps:
@@ -136,10 +143,10 @@ class Stamps:
 
     def read(self, text: str) -> Stamp:
         """A date, a date and time, or a Unix time."""
-        day, _, time = text.partition("T" if text[10:11] == "T" else " ")
-        if day in self._days and ":" in time[:3]:  # as nearly every row of a long log is
-            seconds, offset = _time_of_day(time)
-            return Stamp(self._days[day] + seconds, offset)
+        day, _, rest = text.partition("T" if text[10:11] == "T" else " ")
+        if day in self._days and ":" in rest[:3]:  # as nearly every row of a long log is
+            seconds, offset = _time_of_day(rest)
+            return self._days[day] + seconds, offset
         try:
             return self._read(text)
         except ValueError as error:
@@ -151,12 +158,12 @@ class Stamps:
             raise _no_date(text)
         ahead = moment.utcoffset()
         clock = (moment.replace(tzinfo=None) - _EPOCH).total_seconds()
-        return Stamp(clock, None if ahead is None else ahead.total_seconds())
+        return clock, None if ahead is None else ahead.total_seconds()
 
     def _read(self, text: str) -> Stamp:
         if not self._pattern and (unix := _UNIX.fullmatch(text)):
             self.assumptions["bare numbers in the log's dates are Unix times"] = None
-            return Stamp(float(text) / (1000 if unix[1] else 1), 0.0)
+            return float(text) / (1000 if unix[1] else 1), 0.0
         if compact := _COMPACT.fullmatch(text):
             text = "{} {}:{}:{}".format(*compact.groups("00")) + (compact[5] or "")
         match = _STAMP.fullmatch(text) if len(text) < 100 else None
@@ -165,7 +172,7 @@ class Stamps:
         if match[1] not in self._days:
             self._days[match[1]] = (self._date(match[1]) - _EPOCH.date()).days * DAY_SECONDS
         seconds, offset = _time_of_day(match[2] or "0:00")
-        return Stamp(self._days[match[1]] + seconds, offset)
+        return self._days[match[1]] + seconds, offset
 
     def _date(self, text: str) -> date:
         found = _fields(text)

@@ -13,7 +13,7 @@ from netsla.reliability.sla.estimate import Estimate
 from netsla.reliability.sla.period import HOUR, Period, runs_of
 from netsla.topology import Element, InputError, Origin, Study
 from netsla.topology.attributes import DEFAULTS_KIND, LAW_KEYS
-from netsla.topology.findings import Findings
+from netsla.topology.findings import Findings, listed, quoted
 from netsla.topology.logs import Log
 from netsla.topology.model import HOURS_PER_YEAR, LINK_KINDS
 
@@ -133,21 +133,27 @@ def _mean(hours: float, repairs: int, confidence: float) -> Estimate:
 
 def _of_log(log: Log) -> tuple[list[_Member], Sequence[str], list[str]]:
     members = []
+    unknown: dict[str, None] = {}
     for name, written in zip(log.names, log.kinds, strict=True):
         try:
             kind = DEFAULTS_KIND.read(written, "")[0] if written else None
         except ValueError:
-            kind = None
+            kind = unknown[written] = None
         if kind in LINK_KINDS or kind == "risk":
             place = Place("risks" if kind == "risk" else "links", name, "cuts_per_year")
         else:
             place = Place("nodes" if kind else "equipment", name, "mtbf")
         members.append(_Member(name, place, 1.0))
-    warning = (
+    warnings = [
         f"{log.file}: a log names only what failed, so these figures are worse than the "
         "network's. Give --study to pool like components, with those that never failed."
-    )
-    return members, log.names, [warning]
+    ]
+    if unknown:
+        warnings.append(
+            f"{log.file}: what has the kind {listed([*map(quoted, unknown)], last='or')} is taken "
+            "as equipment. Write a kind of node or link, such as switch or fibre, or risk."
+        )
+    return members, log.names, warnings
 
 
 def _of_study(log: Log, study: Study) -> tuple[list[_Member], Sequence[str], list[str]]:

@@ -182,7 +182,8 @@ def _measure(
     start, end = period.times(log)
     is_planned = (subject >= 0) & log.planned & (start < length) & (end > 0)
     planned = np.bincount(subject[is_planned], minlength=count)
-    subject, start, end, weight = subject[used], start[used], end[used], log.degradation[used]
+    rows = np.flatnonzero(used)[np.argsort(subject[used], kind="stable")]  # searches stay in cache
+    subject, start, end, weight = subject[rows], start[rows], end[rows], log.degradation[rows]
     runs = runs_of(subject, start, end)
     minimum = np.rint([service.minimum_outage_hours * HOUR for service in services])
     inside = (runs.start < length) & (runs.end > np.maximum(0, runs.start))
@@ -225,7 +226,7 @@ def _weighted_time(start: Longs, end: Longs, weight: _Floats, edges: Longs) -> _
     A record covers a range of the pieces between all the times. That range is two overlapping
     blocks whose size is a power of 2, and each block hands its weight down to its halves.
     """
-    times = np.unique(np.concatenate([start, end, edges]))
+    times = np.sort(np.concatenate([start, end, edges]))
     first, last = np.searchsorted(times, start), np.searchsorted(times, end)
     power = np.frexp(last - first)[1] - 1
     highest = np.zeros(len(times))

@@ -1,0 +1,262 @@
+"""The risk figures against an exact Markov chain, closed forms and a separate simulation."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from downtime import YEAR, Unit, fixed_beyond, legs_study, markov_beyond, simulated_downtimes
+from enumeration import Enumeration, random_study
+from scipy import optimize
+
+from netsla.reliability.results import Settings
+from netsla.reliability.runner import Runner
+from netsla.reliability.sla import tail
+from netsla.reliability.sla.risk import assess_services
+from netsla.topology import InputError, load
+
+MONTH = 730
+TIERS = [{"below": "99.9%", "credit": "10%"}, {"below": "99%", "credit": "40%"}]
+
+
+def fixed(cuts_per_year, mttr):
+    return Unit(cuts_per_year, mttr, fixed=True)
+
+
+@pytest.fixture
+def assess(write_study):
+    def run(data, name="s", settings=None, **more):
+        study = load(write_study(data))
+        return assess_services(study, [study.services[name]], settings, **more)[name]
+
+    return run
+
+
+@pytest.fixture
+def always_forcing(monkeypatch):
+    """Use importance sampling where plain windows would do, so that plain ones can check it."""
+
+    def guided(self, plain, level, *_):
+        if level not in self._guided:
+            self._guided[level] = self._guided_run(self.levels[self.levels <= level])
+        return self._guided[level]
+
+    monkeypatch.setattr(tail.Tail, "_better", guided)
+    monkeypatch.setattr(tail.Tail, "quantile", lambda *_: tail.Estimate(0, 0, 0))
+    monkeypatch.setattr(tail.Tail, "curve", lambda *_: [])
+
+
+def assert_near(estimate, exact):
+    assert estimate.error <= 0.02
+    assert estimate.value == pytest.approx(exact, rel=2 * estimate.error, abs=0)
+
+
+def assert_agrees(estimate, seen):
+    """Within four standard errors. Those of a history come from batches, as its windows cohere."""
+    scatter = np.std([batch.mean() for batch in np.array_split(seen, 40)], ddof=1) / 40**0.5
+    assert seen.sum() > 300
+    own = estimate.error * estimate.value / 1.96
+    assert abs(estimate.value - seen.mean()) < 4 * math.hypot(scatter, own)
+
+
+@pytest.mark.parametrize(
+    ("legs", "shared", "target"),
+    [
+        pytest.param([[Unit(48, 6)]], [], 0.95, id="48 outages a year"),
+        pytest.param([[Unit(48, 6)]], [], 0.8, id="rare for needing many"),
+        pytest.param([[Unit(0.3, 6)]] * 3, [], 0.999, id="three legs"),
+        pytest.param([[Unit(0.3, 6)]] * 4, [], 0.99, id="four legs and a long outage"),
+        pytest.param([[Unit(0.3, 6)]] * 3, [Unit(1e-8, 12)], 0.99, id="in one duct"),
+        pytest.param([[Unit(1, 6), Unit(0.1, 24)]] * 2, [], 0.9, id="slow repairs decide"),
+        pytest.param([[Unit(20, 2)], *[[Unit(0.1, 100)]] * 2], [], 0.98, id="outages cluster"),
+        pytest.param([[Unit(0.01, 2000)]] * 2, [], 0.5, id="outages outlast the window"),
+    ],
+)
+def test_breach_against_the_markov_chain(assess, legs, shared, target):
+    data, units, works = legs_study(legs, shared, target=target)
+    assert_near(assess(data).breach, markov_beyond(units, works, MONTH, (1 - target) * MONTH))
+
+
+@pytest.mark.parametrize(("window", "hours"), [("month", MONTH), ("quarter", 2190)])
+def test_credits_and_the_safe_commitment(assess, window, hours):
+    legs = [[Unit(7, 24)], [Unit(6, 24)]]
+    data, units, works = legs_study(legs, fee=1000, credits=TIERS, window=window)
+    risk = assess(data, confidence=0.99)
+
+    def beyond(limit):
+        return markov_beyond(units, works, hours, limit)
+
+    some, deep = beyond(0.001 * hours), beyond(0.01 * hours)
+    assert_near(risk.credits_per_year, 1000 * YEAR / hours * (0.1 * (some - deep) + 0.4 * deep))
+    assert risk.breach is None
+    safe = optimize.brentq(lambda limit: beyond(limit) - 0.01, 1, 100, rtol=1e-3)
+    assert_near(risk.safe_downtime_hours, safe)
+    assert risk.safe_commitment.low <= 1 - risk.safe_unavailability <= risk.safe_commitment.high
+    for limit, chance in risk.exceedance[::15]:
+        assert chance == pytest.approx(beyond(limit), rel=0.25)
+
+
+def test_a_safe_commitment_far_in_the_tail(assess):
+    data, units, works = legs_study([[Unit(1, 8)]] * 2)
+    safe = assess(data, confidence=1 - 1e-8).safe_downtime_hours
+    exact = optimize.brentq(lambda x: markov_beyond(units, works, MONTH, x) - 1e-8, 1, 100)
+    assert_near(safe, exact)
+
+
+@pytest.mark.parametrize(
+    ("unit", "target"), [(fixed(0.01, 4), 0.99), (fixed(1, 4), 0.97), (fixed(4, 7.3), 0.99)]
+)
+def test_fixed_repairs_against_the_closed_form(assess, unit, target):
+    # In the last case one repair lasts just as long as the target allows, which is no breach.
+    risk = assess(legs_study([[unit]], target=target)[0])
+    assert_near(risk.breach, fixed_beyond(unit, MONTH, risk.allowed_hours + 1e-9))
+
+
+def test_a_fixed_repair_is_the_safe_downtime(assess):
+    assert assess(legs_study([[fixed(2, 5)]])[0]).safe_downtime_hours.value == 5
+
+
+def test_a_rare_breach_by_two_cuts_in_one_long_repair(assess):
+    short, long, limit = fixed(1e-4, 6), fixed(1e-4, 24), 7.3
+    # The short leg fails at a and b, while the long one is down from t. Time is cut at the window.
+    random, count = np.random.default_rng(0), 1_000_000
+    t = random.uniform(-24, MONTH, count)
+    a, b = t + random.uniform(-6, 24, (2, count))
+    since, until = np.maximum(t, 0), np.minimum(t + 24, MONTH)
+    lost = sum(np.clip(x + 6, since, until) - np.clip(x, since, until) for x in (a, b))
+    volume = (MONTH + 24) * 30**2 * np.mean((lost > limit) & (b > a + 6))
+    risk = assess(legs_study([[short], [long]], target=0.99)[0])
+    assert_near(risk.breach, long.rate * short.rate**2 * volume)
+
+
+def test_a_rare_breach_with_a_minimum_outage(assess):
+    unit, minimum = Unit(0.05, 6), 8
+    risk = assess(legs_study([[unit]] * 3, target=0.9999, minimum_outage="8h")[0])
+    mean = unit.mttr / 3
+    counted = unit.down**3 / mean * math.exp(-minimum / mean)  # outages an hour
+    assert_near(risk.breach, counted * (MONTH + minimum + mean - 2 * risk.allowed_hours))
+
+
+def test_outages_that_count_only_where_they_overlap(assess):
+    one, other = fixed(0.002, 4), fixed(0.003, 4)
+    risk = assess(legs_study([[one, other]], target=0.999, minimum_outage="5h")[0])
+    # They start 1 to 4 h apart in either order, and so last 6.5 h on average.
+    assert_near(risk.breach, 6 * one.rate * other.rate * (MONTH + 6.5 - 2 * 0.73))
+
+
+def test_a_breach_that_was_never_seen_has_a_bound(assess):
+    breach = assess(legs_study([[fixed(2, 4)]], target=0.999, minimum_outage="5h")[0]).breach
+    assert breach.value == breach.low == 0 < breach.high < 1e-4
+
+
+@pytest.mark.parametrize("forced", [False, True])
+@pytest.mark.parametrize(
+    ("legs", "shared", "target", "minimum"),
+    [
+        ([[Unit(12, 6), fixed(4, 3)], [fixed(12, 24)]], [Unit(0.2, 2)], 0.995, 2),
+        ([[fixed(24, 6)], [fixed(6, 48)]], [], 0.99, 0),
+        ([[Unit(30, 4)], [Unit(6, 200)], [fixed(10, 100)]], [fixed(1, 1)], 0.993, 1),
+    ],
+)
+def test_against_the_event_simulation(request, assess, forced, legs, shared, target, minimum):
+    if forced:
+        request.getfixturevalue("always_forcing")
+    data, units, works = legs_study(legs, shared, target=target, minimum_outage=f"{minimum}h")
+    risk = assess(data, settings=Settings(time_limit_seconds=2))
+    missed = simulated_downtimes(units, works, MONTH, 120_000, minimum) > risk.allowed_hours
+    assert_agrees(risk.breach, missed)
+    in_term = missed.reshape(-1, 12).any(axis=1).mean()
+    assert risk.breach_in_term.value == pytest.approx(in_term, rel=0.1)
+
+
+@pytest.mark.usefixtures("always_forcing")
+@pytest.mark.parametrize("seed", range(8))
+def test_random_two_layer_networks(assess, seed):
+    data, random = random_study(seed, most_components=11), np.random.default_rng(seed)
+    truth, units = Enumeration(data), []
+    for name in truth.names:
+        mttr, is_fixed = int(random.choice([12, 48, 200])), bool(random.integers(2))
+        down = min(1 - truth.quoted[name], 0.05)
+        units.append(Unit(down * YEAR / mttr, mttr, is_fixed))
+        del truth.elements[name]["availability"]
+        truth.elements[name] |= units[-1].law
+    tables = {name: truth.works(name) for name in data["services"]}
+    name = min((n for n, table in tables.items() if table[0]), key=lambda n: tables[n].mean())
+    hours = simulated_downtimes(
+        units, lambda up: tables[name][2 ** np.arange(len(up)) @ ~up], MONTH, 60_000, 3
+    )
+    target = round(1 - (float(np.quantile(hours[hours > 0], 0.7)) + 0.1) / MONTH, 6)
+    data["services"][name] |= {"target": target, "minimum_outage": "3h"}
+    risk = assess(data, name, Settings(time_limit_seconds=1))
+    assert_agrees(risk.breach, hours > risk.allowed_hours)
+
+
+def test_a_mesh_whose_breaches_are_rare(assess):
+    ends = {"AC": "AC", "AD": "AD", "CD": "CD", "CB": "CB", "DB": "DB", "AB": "AB"}
+    units = [Unit(0.1 + 0.05 * at, 6 + 6 * at) for at in range(6)]
+    data = {
+        "nodes": {name: {"kind": "junction"} for name in "ABCD"},
+        "links": {n: {"ends": list(n), **u.law} for n, u in zip(ends, units, strict=True)},
+        "services": {"s": {"ends": ["A", "B"], "target": 0.98}},
+    }
+
+    def works(up):
+        ac, ad, cd, cb, db, ab = up
+        return ab | ac & cb | ad & db | cd & (ac & db | ad & cb)
+
+    assert_near(assess(data).breach, markov_beyond(units, works, MONTH, 14.6))
+
+
+def test_parts_of_which_two_in_three_must_work(assess):
+    part = Unit(0.05, 12)
+    data = {
+        "equipment": {
+            "fan": part.law,
+            "shelf": {"parts": [{"equipment": "fan", "count": 3, "needs": 2}]},
+        },
+        "nodes": {"A": {"kind": "dwdm", "equipment": "shelf"}, "B": {"kind": "junction"}},
+        "links": {"F": {"ends": ["A", "B"], "availability": 1}},
+        "services": {"s": {"ends": ["A", "B"], "target": 0.99}},
+    }
+    exact = markov_beyond([part] * 3, lambda up: up.sum(axis=0) >= 2, MONTH, 7.3)
+    assert_near(assess(data).breach, exact)
+
+
+def test_a_leg_that_never_works_protects_nothing(assess):
+    data, units, _ = legs_study([[Unit(0.001, 6)], [Unit(1, 6)]], target=0.99)
+    data["links"]["F1x0"] = {"ends": ["A", "B"], "availability": 0}
+    assert_near(assess(data).breach, markov_beyond(units[:1], lambda up: up[0], MONTH, 7.3))
+
+
+@pytest.mark.parametrize(("availability", "breach"), [(1, 0), (0, 1)])
+def test_a_service_that_never_changes(assess, availability, breach):
+    data = legs_study([[Unit(1, 6)]], target=0.999, fee=100, credits=TIERS)[0]
+    data["links"]["F0x0"] = {"ends": ["A", "B"], "availability": availability}
+    risk = assess(data)
+    assert risk.breach == risk.breach_in_term == (breach,) * 3
+    assert risk.credits_per_year.value == pytest.approx(480 * breach)
+    assert risk.safe_commitment.value == availability
+
+
+def test_intervals_cover_the_exact_value(assess, monkeypatch):
+    monkeypatch.setattr(tail.Tail, "curve", lambda *_: [])
+    data, units, works = legs_study([[Unit(0.3, 6)], [Unit(0.2, 12)]], target=0.995)
+    exact = markov_beyond(units, works, MONTH, 3.65)
+    found = [assess(data, settings=Settings(seed=seed)).breach for seed in range(30)]
+    assert len(set(found)) == 30
+    assert sum(each.low <= exact <= each.high for each in found) >= 25
+
+
+def test_figures_depend_on_neither_workers_nor_other_services(write_study):
+    study = load(write_study(legs_study([[Unit(1, 6)]] * 2, target=0.999)[0]))
+    services = [study.services["s"], replace(study.services["s"], name="twin")]
+    alone = assess_services(study, services[1:])["twin"]
+    with Runner(jobs=2) as runner:
+        assert assess_services(study, services, runner=runner)["twin"] == alone
+
+
+def test_what_cannot_be_simulated_is_refused(assess):
+    with pytest.raises(InputError, match="over a million times in a month"):
+        assess(legs_study([[Unit(1e8, 1e-6)]])[0])
+    with pytest.raises(InputError, match="confidence"):
+        assess(legs_study([[Unit(1, 6)]])[0], confidence=1)
