@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -27,7 +27,7 @@ _MOST_CHECKED_ENTRIES = 5_000
 
 
 def draft_network(networks: Sequence[Network], renames: Renames, findings: Findings) -> Draft:
-    """Parse every attribute, and give each link a name of its own."""
+    """Parse every attribute, and give each link a name of its own. The records are used up."""
     draft = Draft()
     nodes = draft.sections["nodes"]
     for network in networks:
@@ -124,6 +124,13 @@ class _RecordReader:
         self.findings.error(_where(record, written), f"{subject}: {written} {error}{remedy}")
 
 
+def _drained(records: list[Record]) -> Iterator[Record]:
+    """Give up each record once it is read, so that its memory serves for the next entry."""
+    records.reverse()
+    while records:
+        yield records.pop()
+
+
 def _where(record: Record, written: str) -> Origin:
     return Origin(record.origin.file, (record.lines or NOTHING).get(written, record.origin.line))
 
@@ -138,7 +145,7 @@ def _read_graph(record: Record, draft: Draft, renames: Renames, findings: Findin
 
 
 def _read_nodes(records: list[Record], nodes: dict[str, Entry], reader: _RecordReader) -> None:
-    for record in records:
+    for record in _drained(records):
         entry = reader.entry(record)
         if entry.extra and "label" not in entry.facts:
             _label_from_name(entry)
@@ -201,7 +208,7 @@ def _imply_nodes(links: list[Record], nodes: dict[str, Entry], findings: Finding
 def _read_links(records: list[Record], draft: Draft, reader: _RecordReader) -> list[Entry]:
     nodes, findings, index = draft.sections["nodes"], reader.findings, draft.index()
     links, arcs, loops = [], [], []
-    for record in records:
+    for record in _drained(records):
         link = reader.entry(record)
         a, b = link.ends
         if a not in nodes or b not in nodes:

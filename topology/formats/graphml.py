@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from sys import intern
 from typing import Any, NoReturn
 
 from lxml import etree
@@ -248,7 +249,9 @@ class _Reader:
         return ""
 
     def _node(self, element: Any, directed: bool, depth: int) -> None:
-        record = Record(element.get("id", "").strip(), {}, Origin(self.file, element.sourceline))
+        record = Record(
+            intern(element.get("id", "").strip()), {}, Origin(self.file, element.sourceline)
+        )
         others = self._read_data(element[:], "node", record) if len(element) else None
         if self.defaults["node"]:
             self._fill_defaults(record, "node")
@@ -261,7 +264,8 @@ class _Reader:
 
     def _edge(self, element: Any, directed: bool, depth: int) -> None:
         get = element.get
-        ends = get("source", "").strip(), get("target", "").strip()
+        # Interned ends are the very strings that name the nodes, so look-ups compare no text.
+        ends = intern(get("source", "").strip()), intern(get("target", "").strip())
         if (stated := get("directed")) is not None:
             directed = stated.strip().lower() in ("true", "1")
         origin = Origin(self.file, element.sourceline)
