@@ -142,6 +142,10 @@ def test_parts_nest_and_take_what_their_type_lacks_from_the_node():
         (pair(equipment={"a": {"parts": [{"equipment": "a"}]}}), "contains itself: a > a"),
         (pair(equipment={"a": {"parts": [{"equipment": "b"}]}, "b": {}}), "has no law"),
         (pair(equipment={"a": {"parts": [{"equipment": "b", "needs": 2}]}}), "its count is 1"),
+        (
+            pair(risks={"r": {"equipment": "t"}}, equipment={"t": {"mtbf": "1y", "risks": ["r"]}}),
+            "a risk can have none",
+        ),
         (pair(defaults={"fibr": {}}), 'Did you mean "fibre"?'),
         (pair(defaults={"dwdm": {"label": "x"}}), "cannot be a default"),
         (pair(netsla_format=2, novelty=1), "Upgrade netsla"),
