@@ -14,7 +14,7 @@ from netsla.reliability.sla.cuts import Cuts
 from netsla.reliability.sla.system import Units
 from netsla.reliability.solver.compiled import Floats
 
-TIE = 1e-9
+TIE = 1e-7
 """Relative. Lengths this near are equal: a fixed repair may last just as long as a limit."""
 _TIMES, _NEEDS = 64, 512
 _RUNGS = 20

@@ -20,6 +20,8 @@ from netsla.topology.findings import counted
 from netsla.topology.model import HOURS_PER_YEAR, WINDOW_HOURS
 
 _MOST_FAILURES = 1e6  # in one window
+_NEGLIGIBLE = 1e-30
+_UNSEEN = 1e-3  # a bound under this will do for a breach that was never seen
 _SEARCH_SHARE = 0.25  # of the time limit, for a figure that is slow to settle
 
 
@@ -209,11 +211,16 @@ class _Assessor:
         for hours in limits:
             if hours == allowed or owed[hours] > 0.05 * sum(owed.values()):
                 chances[hours] = downtime.beyond(hours, AIM)
-                if chances[hours].value and chances[hours].error > PROMISE:
+                if _is_rough(chances[hours]):
                     chances[hours] = downtime.beyond(hours, 0.9 * PROMISE, patience)
         for nearer, further in pairwise(limits):  # separate samples must not cross
             chances[further] = Estimate(*map(min, chances[nearer], chances[further]))
         return chances
+
+
+def _is_rough(chance: Estimate) -> bool:
+    """Whether it misses the promised precision, and is large enough for that to matter."""
+    return chance.error > PROMISE and chance.high > (_NEGLIGIBLE if chance.value else _UNSEEN)
 
 
 def _rises(service: Service) -> list[float]:
@@ -253,11 +260,19 @@ def _through(
 
 def _warnings(risk: ServiceRisk) -> Iterator[str]:
     service = risk.service
-    for what, figure in (("breach probability", risk.breach), ("credit", risk.credits_per_year)):
-        if figure and figure.value and figure.error > PROMISE:
-            yield (
-                f"service {service.name}: the {what} is known only to within "
-                f"{figure.error:.0%}. A longer --time-limit may narrow its interval."
-            )
+    breach, credits, safe = risk.breach, risk.credits_per_year, risk.safe_downtime_hours
+    rough = [("breach probability", breach)] if breach and _is_rough(breach) else []
+    if credits and credits.error > PROMISE and credits.high >= 0.01:
+        rough.append(("yearly credit", credits))
+    for what, figure in rough:
+        yield (
+            f"service {service.name}: the {what} is known only to lie between {figure.low:.3g} "
+            f"and {figure.high:.3g}. A longer --time-limit may narrow that."
+        )
+    if safe.high > 1.1 * safe.value:
+        yield (
+            f"service {service.name}: the safe commitment is uncertain. The downtime that it "
+            f"should allow may be up to {60 * safe.high:,.1f} min."
+        )
     if service.credits and service.fee is None:
         yield f"service {service.name} has credits but no fee, so they cannot be priced."

@@ -12,7 +12,8 @@ from netsla.reliability.results import Figure
 from netsla.reliability.sla.cuts import Cuts, likely_cuts
 from netsla.reliability.sla.estimate import AIM, PROMISE, Estimate
 from netsla.reliability.sla.guide import TIE, Guide, guide_to, unguided
-from netsla.reliability.sla.simulation import Model, scratch_for, simulate
+from netsla.reliability.sla.model import Model, scratch_for
+from netsla.reliability.sla.simulation import simulate
 from netsla.reliability.sla.system import System
 from netsla.reliability.sla.timeline import EVENTS, empty_timeline
 from netsla.reliability.solver.compiled import Floats
@@ -23,6 +24,7 @@ _SECOND = 1 / 3600
 # Effort is counted in events at a nominal speed, not by the clock, so that results repeat.
 _EVENTS_PER_SECOND = 12e6
 _PILOT_SECONDS, _QUICK_SECONDS = 0.008, 0.2
+_MOST_GUIDED_OUTAGES = 500  # in a window; more are too fine for a guide's tables
 _FEW = 30  # windows past a level, under which their scatter says little
 
 
@@ -115,6 +117,8 @@ class Tail:
 
     def _guided_run(self, levels: Floats) -> _Run | None:
         limit, hours = float(_past(levels)[-1]), self._window + self._minimum
+        if self._rate * hours > _MOST_GUIDED_OUTAGES:
+            return None
         guide = guide_to(limit, self._system.units, self._cuts[0], hours, self._minimum, self._rate)
         return self._run(levels, guide) if guide else None
 

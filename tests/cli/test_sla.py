@@ -1,0 +1,70 @@
+import csv
+import io
+
+import pytest
+from downtime import Unit, legs_study
+
+from netsla import fixtures
+
+TIERS = [{"below": "99.9%", "credit": "10%"}, {"below": "99%", "credit": "40%"}]
+
+
+@pytest.fixture
+def study(write_study):
+    data = legs_study([[Unit(1, 6)], [Unit(1, 8)]], target="99.9%", fee=1000, credits=TIERS)[0]
+    data["services"]["=[red]<b>"] = {"ends": ["A", "B"]}
+    return write_study(data | {"term": "2y"})
+
+
+def test_json_has_each_figure_within_its_interval(netsla_json, study):
+    document = netsla_json("sla", study, "--confidence", "99.999")
+    sold, bare = document["services"]
+    for name in ("breach_probability", "expected_credits_per_year", "safe_commitment"):
+        low, high = sold[f"{name}_interval"]
+        assert low <= sold[name] <= high < 1.05 * low
+    breach, (some, deep) = sold["breach_probability"], [t["probability"] for t in sold["tiers"]]
+    assert breach == some
+    assert sold["breach_probability_in_term"] == pytest.approx(1 - (1 - breach) ** 24)
+    assert sold["expected_credits_per_year"] == pytest.approx(12_000 * (0.1 * some + 0.3 * deep))
+    assert sold["allowed_downtime_minutes"] == pytest.approx(43.8)
+    assert bare["breach_probability"] is bare["expected_credits_per_year"] is None
+    assert document["confidence"] == 0.99999
+
+
+def test_the_table_and_csv_keep_names_as_text(netsla_cli, study):
+    text = netsla_cli("sla", study).stdout
+    assert "=[red]<b>" in text
+    assert max(map(len, text.splitlines())) <= 80
+    rows = list(csv.DictReader(io.StringIO(netsla_cli("sla", study, "--format", "csv").stdout)))
+    assert [row["service"] for row in rows] == ["s", "'=[red]<b>"]
+    assert float(rows[0]["breach_probability_low"]) < float(rows[0]["breach_probability_high"])
+
+
+def test_only_the_seed_changes_the_figures(netsla_json, study):
+    first, again, other = (netsla_json("sla", study, "--seed", seed) for seed in (1, 1, 2))
+    assert first == again != other
+
+
+def test_the_national_sample_is_within_two_per_cent(netsla_json):
+    document = netsla_json("sla", fixtures.path("national"), "--service", "bank")
+    low, high = document["services"][0]["expected_credits_per_year_interval"]
+    assert high / low < 1.04
+    assert any("exponential repair times" in line for line in document["assumptions"])
+
+
+def test_credits_without_a_fee_are_warned_of(netsla_json, write_study):
+    document = netsla_json("sla", write_study(legs_study([[Unit(0.1, 6)]], credits=TIERS)[0]))
+    assert document["warnings"] == ["service s has credits but no fee, so they cannot be priced."]
+
+
+@pytest.mark.parametrize(
+    ("flags", "said"),
+    [
+        (["--confidence", "100%"], "under 100%"),
+        (["--confidence", "high"], "Write it like 95%"),
+        (["--model", "ageing"], "has no repairs"),
+        (["--service", "t"], 'no service "t"'),
+    ],
+)
+def test_bad_flags(netsla_cli, study, flags, said):
+    assert said in netsla_cli("sla", study, *flags, status=2).stderr
