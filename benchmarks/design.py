@@ -29,8 +29,9 @@ SAMPLED_SETS = 8
 KINDS = {
     "near": "new fibres at the services' ends, under 200 km",
     "far": "new fibres between any two sites",
+    "rough": "as the last, with every fibre only 99 % available",
     "mixed": "fibres added, moved or removed; repairs made faster or slower",
-    "ageing": "as the first, under the ageing model, in which every option counts",
+    "ageing": "as the first, under the ageing model",
     "1+1": "as the first, with 1+1 services",
 }
 
@@ -43,7 +44,7 @@ def germany50(seed, kind):
     ends = [rng.sample(sorted(graph), 2) for _ in range(SERVICES)]
     km = {pair: great_circle_km(*map(place.get, pair)) for pair in combinations(sorted(graph), 2)}
     spans = [pair for pair in km if not graph.has_edge(*pair)]
-    if kind != "far":
+    if kind not in ("far", "rough"):
         used = {end for pair in ends for end in pair}
         spans = [pair for pair in spans if km[pair] < 200 and used.intersection(pair)]
     fibres = rng.sample([f"{a}-{b}" for a, b in graph.edges], OPTIONS)
@@ -61,6 +62,7 @@ def germany50(seed, kind):
     protection = "1+1" if kind == "1+1" else "restoration"
     return {
         "model": "ageing" if kind == "ageing" else "repairable",
+        "defaults": {"fibre": {"availability": 0.99}} if kind == "rough" else {},
         "nodes": {name: {"latitude": y, "longitude": x} for name, (y, x) in place.items()},
         "links": {f"{a}-{b}": {"ends": [a, b]} for a, b in graph.edges},
         "services": {f"s{n}": {"ends": e, "protection": protection} for n, e in enumerate(ends)},

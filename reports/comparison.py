@@ -272,9 +272,7 @@ def _text(comparison: Comparison, baseline_name: str) -> RenderableType:
     legend = [*money_legend(comparison), MEANINGS[comparison.model]]
     return page(
         Group(baseline_heading(comparison), summary_table(comparison, baseline_name)),
-        bullets(
-            "Little or no gain, or a loss", [f"{a.name}: {a.reason}" for a in others if a.reason]
-        ),
+        bullets("Little or no gain, or a loss", _reasons(others)),
         *(_service_section(comparison, name, baseline_name) for name in names),
         rest if count > len(names) else None,
         bullets("Options", [f"{a.name}: {text}" for a in others if (text := _described(a))]),
@@ -287,6 +285,14 @@ def _text(comparison: Comparison, baseline_name: str) -> RenderableType:
         ),
         plain("\n".join(legend), "dim"),
     )
+
+
+def _reasons(options: Sequence[Alternative]) -> list[str]:
+    """Each reason once, after the options that it holds for."""
+    names: dict[str, list[str]] = {}
+    for each in options:
+        names.setdefault(each.reason, []).append(each.name)
+    return [f"{', '.join(some)}: {reason}" for reason, some in names.items() if reason]
 
 
 def _described(each: Alternative) -> str:

@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from netsla.reliability.design.candidates import Candidate, candidates
 from netsla.reliability.design.comparison import Alternative, Comparison, compare_variants
@@ -50,6 +50,7 @@ def suggest_options(
 ) -> Suggestions:
     """The `top` changes of known cost, and the `top` of unknown cost. Each is judged by itself."""
     settings, runner = settings or Settings(), runner or Runner()
+    settings = replace(settings, model=settings.model or study.model)  # the other decides nothing
     drafted = _draft(study, _worst(study, services, settings, runner), settings, runner)
     variants = [variant for variant, _ in drafted.values()]
     compared = compare_variants(study, variants, services, settings, runner, credits=False)
