@@ -26,5 +26,4 @@ def command(file: Path, source: common.Source, output: Output) -> None:
       netsla check national.yaml
       netsla check reference.graphml -o elements.csv
     """
-    form = output.form or (output.path.suffix.lower().lstrip(".") if output.path else "table")
-    output.show(audit_view(source.load(file), as_table=form not in ("json", "csv")))
+    output.show(audit_view(source.load(file), as_table=output.chosen_form == "table"))

@@ -169,7 +169,7 @@ class Solving:
         return Runner(self.jobs, self.scheduler, progress)
 
 
-def _seconds(text: str) -> float:
+def parse_seconds(text: str) -> float:
     from netsla.topology.values import parse_duration
 
     try:
@@ -204,7 +204,7 @@ solving_options = _group(
     ),
     click.option(
         "--time-limit",
-        type=Parsed("time", _seconds),
+        type=Parsed("time", parse_seconds),
         default="30s",
         show_default=True,
         help="For each service.",

@@ -61,12 +61,11 @@ def command(
     check_plot(plot, figures, output)
     if equipment is not None and not (plot and "coverage" in (figures or _FIGURES)):
         raise InputError("--equipment chooses the type for the coverage figure. Add --plot FILE.")
-    ending = output.path.suffix.lower().lstrip(".") if output.path else "table"
-    if len(set(sections)) > 1 and (output.form or ending) == "csv":
+    if len(set(sections)) > 1 and output.chosen_form == "csv":
         raise InputError("A CSV file holds one table. Give --show once.")
     study = source.load(file)
     services = selection.services(study, required=False)
-    with_tiers = not sections or "tiers" in sections or (output.form or ending) == "json"
+    with_tiers = not sections or "tiers" in sections or output.chosen_form == "json"
     with solving.runner() as runner:
         appraisal = appraise(study, services, solving.settings, runner, with_tiers)
     if plot:

@@ -30,7 +30,7 @@ def _money(text: str) -> float:
 )
 @click.option(
     "--search-time",
-    type=common.Parsed("time", common._seconds),
+    type=common.Parsed("time", common.parse_seconds),
     default=f"{SEARCH_SECONDS:g}s",
     show_default=True,
     help="After this, give the best set found so far.",

@@ -34,13 +34,18 @@ class Output:
     form: str | None
     path: Path | None
 
+    @property
+    def chosen_form(self) -> str:
+        """`json`, `csv` or `table`: as asked for, or else by the file's ending."""
+        ending = self.path.suffix.lower().lstrip(".") if self.path else ""
+        return self.form or (ending if ending in ("json", "csv") else "table")
+
     def show(self, view: View) -> None:
         """Write the result. A file is replaced only once it is whole."""
         warn(view.warnings)
-        form = self.form or (self.path.suffix.lower().lstrip(".") if self.path else "table")
-        if form == "json":
+        if self.chosen_form == "json":
             text = view.as_json()
-        elif form == "csv":
+        elif self.chosen_form == "csv":
             text = view.as_csv()
             click.echo(
                 "".join(f"assumed: {printable(a)}\n" for a in view.assumptions), err=True, nl=False

@@ -33,6 +33,8 @@ class Inventory:
     elements: Sequence[Element]
     units: Units
     failing: Failing
+    capex: float
+    """The prices of the elements, and the own prices of the options laid over the study."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,8 @@ def inventory_of(study: Study) -> Inventory:
     with np.errstate(over="ignore", invalid="ignore"):
         failing = failing_by_year(units, costs.years, costs.operating_hours)
     _refuse_endless_failures(elements, failing)
-    return Inventory(costs, elements, units, failing)
+    capex = float(units.price.sum()) + sum(study.options[name].price for name in study.applied)
+    return Inventory(costs, elements, units, failing, capex)
 
 
 def ledger_of(inventory: Inventory, downtime: Downtime) -> Ledger:

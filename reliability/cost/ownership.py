@@ -43,7 +43,7 @@ def cost_study(
     ledger = ledger_of(inventory, downtime_of(study, services, inventory.failing, *solving))
     costs, elements, table = study.costs, ledger.elements, _first_year(ledger)
     components, years = _components(ledger, table), years_of(ledger)
-    capex, tco = float(ledger.units.price.sum()), years[-1].cumulative
+    tco = years[-1].cumulative
     opex, downtime = np.array([(year.opex, year.downtime) for year in years]).T
     not_stated = unstated_costs(study, services, (each.not_stated for each in components))
     assumptions = [
@@ -53,7 +53,7 @@ def cost_study(
     ]
     return Ownership(
         costs.currency,
-        capex,
+        ledger.capex,
         tco,
         tco_bounds(ledger, tco),
         {way: _cumulative(ledger, opex, way)[-1] for way in ("start", "end")},
@@ -93,7 +93,7 @@ def tco_bounds(ledger: Ledger, tco: float) -> tuple[float, float]:
 
 def _cumulative(ledger: Ledger, opex: Array, discounting: str | None = None) -> list[float]:
     discounted = opex * discount_factors(ledger.costs, discounting)
-    return [float(each) for each in ledger.units.price.sum() + np.cumsum(discounted)]
+    return [float(each) for each in ledger.capex + np.cumsum(discounted)]
 
 
 def _first_year(ledger: Ledger) -> Array:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netsla.reliability.solver.compiled import Flags, Floats, Ints, Longs, inlined, kernel
-from netsla.reliability.solver.oracle import Oracle, _Graph, _witness
+from netsla.reliability.solver.oracle import Graph, Oracle, find_witness
 
 _OPEN, _WORKING, _FAILED = 0, 1, 2
 _FIRST_THRESHOLD, _LAST_THRESHOLD, _STEP = 1e-2, 1e-30, 1e-2
@@ -53,7 +53,7 @@ def failure_terms(
     threshold, found = _FIRST_THRESHOLD, None
     while True:
         on, off, chances, cases, whole = _factor(
-            oracle._graph, oracle._terminals, laws, *decided, threshold, most_cases
+            oracle.graph, oracle.terminals, laws, *decided, threshold, most_cases
         )
         if cases < most_cases or found is None:
             found = on, off, chances
@@ -98,7 +98,7 @@ def _unavailability(laws: _Laws, variable: int, on: int) -> float:
 
 @kernel
 def _path(
-    graph: _Graph, terminals: Ints, laws: _Laws, states: Longs, on: int, off: int
+    graph: Graph, terminals: Ints, laws: _Laws, states: Longs, on: int, off: int
 ) -> tuple[bool, Flags, int]:
     """A working path, and an option to decide first if every path needs one."""
     options, _, highest, _ = laws
@@ -110,17 +110,17 @@ def _path(
                 doubtful[variable] = True
             else:
                 down[variable] = _unavailability(laws, variable, on) == 1
-    works, path = _witness(graph, terminals, down | doubtful)
+    works, path = find_witness(graph, terminals, down | doubtful)
     if works or not doubtful.any():
         return works, path, 0
-    works, path = _witness(graph, terminals, down)
+    works, path = find_witness(graph, terminals, down)
     undecided = options[np.argmax(path & doubtful)] & ~(on | off)
     return works, path, undecided & -undecided
 
 
 @kernel
 def _factor(
-    graph: _Graph, terminals: Ints, laws: _Laws, on: int, off: int, threshold: float, most: int
+    graph: Graph, terminals: Ints, laws: _Laws, on: int, off: int, threshold: float, most: int
 ) -> tuple[Longs, Longs, Floats, int, bool]:
     """The cases that fail, how many cases were looked at, and whether none was left out."""
     options, _, highest, _ = laws

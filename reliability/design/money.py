@@ -19,7 +19,7 @@ class Money:
     """One variant's costs."""
 
     tco: float
-    """As `cost_study` gives it, plus the prices that belong to no element."""
+    """As `cost_study` gives it, plus the variant's `own_price`."""
     running: float
     """The discounted OPEX of the TCO's years, without the cost of downtime."""
     credits: Mapping[str, Credits]
@@ -51,9 +51,7 @@ def _same(settings: Settings) -> Settings:
 
 def _owned(settings: Settings, item: tuple[Variant, Sequence[Service]]) -> Money:
     variant, services = item
-    study = variant.study
-    owned = cost_study(study, services, settings)
-    own_prices = variant.own_price + sum(study.options[name].price for name in study.applied)
+    owned = cost_study(variant.study, services, settings)
     running = owned.tco_without_downtime - owned.capex
     assumptions = owned.assumptions if owned.tco else ()
-    return Money(owned.tco + own_prices, running, {}, assumptions, owned.warnings)
+    return Money(owned.tco + variant.own_price, running, {}, assumptions, owned.warnings)

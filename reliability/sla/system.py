@@ -13,7 +13,7 @@ from netsla.reliability.blocks import Block, Component, KofN, Mesh, Parallel, Sh
 from netsla.reliability.flattened import flattened
 from netsla.reliability.laws import Odds
 from netsla.reliability.solver.compiled import Flags, Floats, Ints, Longs, ragged
-from netsla.reliability.solver.oracle import Oracle, _Graph, _joined
+from netsla.reliability.solver.oracle import Graph, Oracle, are_joined
 from netsla.reliability.solver.problem import Link, Problem
 from netsla.topology.model import Law
 
@@ -76,7 +76,7 @@ class Logic(NamedTuple):
     failing: Ints
     terminal_starts: Ints
     terminals: Ints
-    graph: _Graph
+    graph: Graph
     down: Flags
     scratch: Ints
 
@@ -157,7 +157,7 @@ def _logic(root: Gate, units: int) -> Logic:
         *ragged(inputs),
         np.array(failing, np.int32),
         *ragged(terminals),
-        Oracle(Problem(count, tuple(nodes), tuple(links), ()))._graph,
+        Oracle(Problem(count, tuple(nodes), tuple(links), ())).graph,
         np.zeros(count, np.bool_),
         np.empty((3, len(nodes)), np.int32),
     )
@@ -216,5 +216,5 @@ def stops(logic: Logic, units: Ints, count: int) -> bool:
             down[first + gate] = failed >= logic.failing[gate]
         elif failed:
             ends = logic.terminals[logic.terminal_starts[gate] : logic.terminal_starts[gate + 1]]
-            down[first + gate] = not _joined(logic.graph, ends, down, logic.scratch)
+            down[first + gate] = not are_joined(logic.graph, ends, down, logic.scratch)
     return bool(down[-1])

@@ -7,7 +7,7 @@ import numpy as np
 from netsla.reliability.solver.compiled import Flags, Ints, kernel, ragged
 from netsla.reliability.solver.problem import Problem
 
-_Graph = tuple[Ints, Ints, Ints, Ints, Ints]
+Graph = tuple[Ints, Ints, Ints, Ints, Ints]
 """Links at each node (starts, items), variables of each link (starts, items), and for each link
 its two ends and two hosts (−1 if it has none)."""
 
@@ -23,21 +23,21 @@ class Oracle:
         nodes = problem.nodes
         guards = [(*guard, *nodes[a], *nodes[b]) for a, b, guard, _ in problem.links]
         ends = [(a, b, *(hosts or (-1, -1))) for a, b, _, hosts in problem.links]
-        self._graph: _Graph = (*ragged(at_node), *ragged(guards), np.array(ends, np.int32))
-        self._terminals = np.array(problem.terminals, np.int32)
+        self.graph: Graph = (*ragged(at_node), *ragged(guards), np.array(ends, np.int32))
+        self.terminals = np.array(problem.terminals, np.int32)
 
     def works(self, down: Flags) -> Flags:
         """For each row of `down`, which has a column for each variable: does the problem work?"""
-        return _works(self._graph, self._terminals, np.ascontiguousarray(down))
+        return _works(self.graph, self.terminals, np.ascontiguousarray(down))
 
     def witness(self, down: Flags) -> list[int] | None:
         """A few working variables that suffice by themselves, or None if the problem fails."""
-        works, needed = _witness(self._graph, self._terminals, down)
+        works, needed = find_witness(self.graph, self.terminals, down)
         return np.flatnonzero(needed).tolist() if works else None
 
 
 @kernel
-def _spread(graph: _Graph, down: Flags, root: int, tree: Ints, way_in: Ints, queue: Ints) -> None:
+def _spread(graph: Graph, down: Flags, root: int, tree: Ints, way_in: Ints, queue: Ints) -> None:
     """Breadth first: give each node that `root` reaches that root, and the link that led to it."""
     link_starts, links, guard_starts, guards, ends = graph
     tree[root], queue[0] = root, root
@@ -60,7 +60,7 @@ def _spread(graph: _Graph, down: Flags, root: int, tree: Ints, way_in: Ints, que
 
 
 @kernel
-def _joined(graph: _Graph, terminals: Ints, down: Flags, scratch: Ints) -> bool:
+def are_joined(graph: Graph, terminals: Ints, down: Flags, scratch: Ints) -> bool:
     tree, way_in, queue = scratch[0], scratch[1], scratch[2]
     tree[:] = -1
     ends = graph[4]
@@ -75,20 +75,20 @@ def _joined(graph: _Graph, terminals: Ints, down: Flags, scratch: Ints) -> bool:
 
 
 @kernel
-def _works(graph: _Graph, terminals: Ints, down: Flags) -> Flags:
+def _works(graph: Graph, terminals: Ints, down: Flags) -> Flags:
     scratch = np.empty((3, len(graph[0]) - 1), np.int32)
     works = np.empty(len(down), np.bool_)
     for row in range(len(down)):
-        works[row] = _joined(graph, terminals, down[row], scratch)
+        works[row] = are_joined(graph, terminals, down[row], scratch)
     return works
 
 
 @kernel
-def _witness(graph: _Graph, terminals: Ints, down: Flags) -> tuple[bool, Flags]:
+def find_witness(graph: Graph, terminals: Ints, down: Flags) -> tuple[bool, Flags]:
     _, _, guard_starts, guards, ends = graph
     scratch = np.empty((3, len(graph[0]) - 1), np.int32)
     needed = np.zeros(len(down), np.bool_)
-    if not _joined(graph, terminals, down, scratch):
+    if not are_joined(graph, terminals, down, scratch):
         return False, needed
     tree, way_in = scratch[0], scratch[1]
     to_climb = list(terminals)

@@ -60,15 +60,13 @@ def test_figures_prices_and_marks_match_the_formulas(netsla_json, write_study):
 
 
 def test_each_option_equals_analyse_and_cost_with_it(netsla_json):
-    study = load(REFERENCE)
     for each in netsla_json("compare", REFERENCE)["options"]:
         flags = ["--with", each["name"]] * (each["name"] != "baseline")
-        own_price = study.options[each["name"]].price if flags else 0
         alone = netsla_json("analyse", REFERENCE, *flags)["services"]
         for mine, theirs in zip(each["services"], alone, strict=True):
             assert theirs.items() <= mine.items()
         owned = netsla_json("cost", REFERENCE, *flags)["tco"]
-        assert each["tco"] == pytest.approx(owned + own_price)
+        assert each["tco"] == pytest.approx(owned)
 
 
 def test_says_why_an_option_gains_nothing(netsla_json):
