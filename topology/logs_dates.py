@@ -17,6 +17,7 @@ _ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
 # Abbreviations such as IST and CST stand for several zones each, so they are not here.
 _ZONE_HOURS = {"z": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "msk": 3}
 _OFFSET = re.compile(r"(?:utc|gmt)? ?(?:([-+])([01]?[0-9])(?::?([0-5][0-9]))?)?")
+_ISO = re.compile(r"20..-..-..[T ]..:..(?::..(?:\.[0-9]+)?)?(?:Z|[-+]..:..)?")
 _STAMP = re.compile(r"(.+?)(?:[T\s,_]+(?:at )?([0-9]{1,2}:[0-9]{2}.*))?")
 _CLOCK = re.compile(
     r"([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?\s*(?:([ap])\.?m\.?)?\s*(.*)"
@@ -24,6 +25,7 @@ _CLOCK = re.compile(
 _COMPACT = re.compile(r"([0-9]{8})T?([0-9]{2})([0-9]{2})([0-9]{2})?(Z|[-+][0-9:]+)?")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
 _DATE = re.compile(r"([0-9]{1,4}|[a-z]+)([-/., ]+)([0-9]{1,2}|[a-z]+)[-/., ]+([0-9]{1,4})\.?")
+_YEAR_LAST = re.compile(r"([0-9]{1,2})[-/. ]+([0-9]{1,2})[-/. ]+([0-9]{4})")
 _ORDINAL = re.compile(r"(?<=[0-9])(?:st|nd|rd|th)\b")
 _UNIX = re.compile(r"[1-9][0-9]{9}(?:\.[0-9]+|([0-9]{3}))?")
 Stamp = tuple[float, float | None]
@@ -115,7 +117,7 @@ def _time_of_day(text: str) -> Stamp:
     return _spelt_time(text)
 
 
-@lru_cache(maxsize=100_000)
+@lru_cache(maxsize=100_000)  # a day has 86,400 seconds
 def _spelt_time(text: str) -> Stamp:
     match = _CLOCK.fullmatch(text.lower())
     hour = int(match[1]) if match else 0
@@ -143,8 +145,16 @@ class Stamps:
 
     def read(self, text: str) -> Stamp:
         """A date, a date and time, or a Unix time."""
-        day, _, rest = text.partition("T" if text[10:11] == "T" else " ")
-        if day in self._days and ":" in rest[:3]:  # as nearly every row of a long log is
+        if _ISO.fullmatch(text):  # this and the next are short cuts for a long log
+            try:
+                moment = datetime.fromisoformat(text)
+            except ValueError:
+                return self._read(text)
+            if moment.tzinfo:
+                return moment.timestamp(), 0.0
+            return (moment - _EPOCH).total_seconds(), None
+        day, _, rest = text.partition(" ")
+        if day in self._days and ":" in rest[:3]:
             seconds, offset = _time_of_day(rest)
             return self._days[day] + seconds, offset
         try:
@@ -215,9 +225,11 @@ class Stamps:
     @cached_property
     def _orders(self) -> set[str]:
         """The orders shown by the log's dates that are all digits and end with the year."""
-        matches = (_STAMP.fullmatch(text) for text in self._every() if len(text) < 100)
-        dates = filter(None, map(_fields, {match[1] for match in matches if match}))
-        orders = {_proven_order(*each[:3]) for each in dates if "".join(each[:3]).isdigit()}
+        heads = {
+            text[:12] if text[:1].isdigit() else _WEEKDAY.sub("", text.lower())[:12]
+            for text in self._every()
+        }
+        orders = {_proven_order(*day.groups()) for day in map(_YEAR_LAST.match, heads) if day}
         return {order for order in ("dmy", "mdy") if order in orders}
 
 

@@ -81,7 +81,7 @@ def test_breach_against_the_markov_chain(assess, legs, shared, target):
 def test_credits_and_the_safe_commitment(assess, window, hours):
     legs = [[Unit(4, 48)], [Unit(3, 48)]]
     data, units, works = legs_study(legs, fee=1000, credits=TIERS, window=window)
-    risk = assess(data, confidence=0.99)
+    risk = assess(data, confidence=0.995)
 
     def beyond(limit):
         return markov_beyond(units, works, hours, limit)
@@ -89,7 +89,7 @@ def test_credits_and_the_safe_commitment(assess, window, hours):
     some, deep = beyond(0.001 * hours), beyond(0.01 * hours)
     assert_near(risk.credits_per_year, 1000 * YEAR / hours * (0.1 * (some - deep) + 0.4 * deep))
     assert risk.breach is None
-    safe = optimize.brentq(lambda limit: beyond(limit) - 0.01, 1, 200, rtol=1e-3)
+    safe = optimize.brentq(lambda limit: beyond(limit) - 0.005, 1, 200, rtol=1e-3)
     assert_near(risk.safe_downtime_hours, safe)
     assert risk.safe_commitment.low <= 1 - risk.safe_unavailability <= risk.safe_commitment.high
     for limit, chance in risk.exceedance[::15]:
