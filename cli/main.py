@@ -56,9 +56,18 @@ class _Commands(click.Group):
 
             click.echo(printable(str(error)), err=True)
             ctx.exit(2)
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, SystemError) as error:
+            if not _is_interrupt(error):
+                raise
             click.echo("\nStopped.", err=True)
             ctx.exit(130)
+
+
+def _is_interrupt(error: BaseException | None) -> bool:
+    """Ctrl-C during a compiled kernel comes out as the cause of a SystemError."""
+    while isinstance(error, SystemError):
+        error = error.__cause__
+    return isinstance(error, KeyboardInterrupt)
 
 
 class _Notices(logging.Handler):

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from typing import Any, Protocol, TypeVar
 
 from netsla.topology.errors import InputError
@@ -33,6 +34,19 @@ class Pool(Protocol):
     def close(self) -> None: ...
 
 
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Processes started meanwhile inherit this, and so are deaf to Ctrl-C while they start up."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 class LocalPool:
     """Processes on this machine, started when first needed and again if one dies."""
 
@@ -48,7 +62,8 @@ class LocalPool:
         for _ in range(_RESTARTS + 1):
             try:
                 executor = self._started()
-                futures = {executor.submit(function, *call): at for at, call in undone.items()}
+                with _interrupts_held():
+                    futures = {executor.submit(function, *call): at for at, call in undone.items()}
                 for future in as_completed(futures):
                     yield futures[future], future.result()
                     del undone[futures[future]]

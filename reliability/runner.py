@@ -17,7 +17,7 @@ Progress = Callable[[str, int, int], None]
 """Told what is being done, how many tasks are finished, and how many there are."""
 
 _CHUNKS_PER_WORKER = 16
-_MAX_CHUNK = 200
+_MAX_CHUNK = 50
 _worker = threading.local()
 
 

@@ -94,7 +94,7 @@ class Enumeration:
         return works
 
     def joined(self, edges, ends):
-        reached = {name: ~self.always for name in self.study["nodes"]}
+        reached = dict.fromkeys(self.study["nodes"], ~self.always)
         reached[ends[0]] = self.ok(ends[0])
         edges = [(a, b, works & self.ok(a, b)) for a, b, works in edges]
         for _ in reached:

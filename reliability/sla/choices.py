@@ -7,8 +7,7 @@ import math
 import numpy as np
 
 from netsla.reliability.sla.guide import Guide
-from netsla.reliability.sla.system import borrowing
-from netsla.reliability.solver.compiled import Floats
+from netsla.reliability.solver.compiled import Floats, borrowing
 
 
 @borrowing

@@ -6,7 +6,6 @@ import numpy as np
 
 from netsla.reliability.sla.cuts import Cuts
 from netsla.reliability.sla.model import Model
-from netsla.reliability.sla.system import borrowing
 from netsla.reliability.sla.timeline import (
     DOWN,
     fail,
@@ -16,7 +15,7 @@ from netsla.reliability.sla.timeline import (
     stopped_between,
     was_down,
 )
-from netsla.reliability.solver.compiled import Floats
+from netsla.reliability.solver.compiled import Floats, borrowing
 
 
 @borrowing

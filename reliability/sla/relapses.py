@@ -12,13 +12,13 @@ from netsla.reliability.sla.choices import (
 from netsla.reliability.sla.cuts import Cuts
 from netsla.reliability.sla.guide import Guide
 from netsla.reliability.sla.model import Model, Scratch
-from netsla.reliability.sla.system import borrowing
 from netsla.reliability.sla.timeline import (
     DOWN,
     LOGGED,
     pick,
     place_of,
 )
+from netsla.reliability.solver.compiled import borrowing
 
 
 @borrowing

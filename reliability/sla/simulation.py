@@ -35,14 +35,14 @@ from netsla.reliability.sla.relapses import (
     relapses_between,
     stretched,
 )
-from netsla.reliability.sla.system import borrowing, stops
+from netsla.reliability.sla.system import stops
 from netsla.reliability.sla.timeline import (
     DOWN,
     EVENTS,
     advance,
     begin,
 )
-from netsla.reliability.solver.compiled import Floats, kernel
+from netsla.reliability.solver.compiled import Floats, borrowing, kernel
 
 _STEP_EVENTS = 20  # what a guided step costs, in plain events
 

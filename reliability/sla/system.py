@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from netsla.reliability.blocks import Block, Component, KofN, Mesh, Parallel, Shared
 from netsla.reliability.flattened import flattened
 from netsla.reliability.laws import Odds
-from netsla.reliability.solver.compiled import Flags, Floats, Ints, Longs, ragged
+from netsla.reliability.solver.compiled import Flags, Floats, Ints, Longs, borrowing, ragged
 from netsla.reliability.solver.oracle import Graph, Oracle, are_joined
 from netsla.reliability.solver.problem import Link, Problem
 from netsla.topology.model import Law
@@ -23,16 +22,6 @@ _DETOURS = 4
 _NEVER_MENDED_HOURS = 1e30
 _CERTAIN_HAZARD = 50.0
 _MESH = -1
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-
-def borrowing(function: _Function) -> _Function:
-    """A part of a kernel that allocates nothing, so it need not count references to arrays.
-
-    With some fifty arrays in a model, counting them would take most of the time.
-    """
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(_Function, numba.njit(error_model="numpy", **options)(function))
 
 
 @dataclass(frozen=True)

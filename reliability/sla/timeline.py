@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netsla.reliability.sla.system import Logic, Units, borrowing, stops
-from netsla.reliability.solver.compiled import Floats, Ints, Longs
+from netsla.reliability.sla.system import Logic, Units, stops
+from netsla.reliability.solver.compiled import Floats, Ints, Longs, borrowing
 
 LOGGED, DOWN, EVENTS = 0, 1, 2
 

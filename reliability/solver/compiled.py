@@ -57,6 +57,15 @@ def inlined(function: _Function) -> _Function:
     return cast(_Function, numba.njit(inline="always")(function))
 
 
+def borrowing(function: _Function) -> _Function:
+    """A part of a kernel that allocates nothing, so it need not count references to arrays.
+
+    Where dozens of arrays are passed around, counting them would take most of the time.
+    """
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(_Function, numba.njit(error_model="numpy", **options)(function))
+
+
 def ragged(rows: Sequence[Iterable[int]]) -> tuple[Ints, Ints]:
     """Rows of any length as two arrays: row i is `items[starts[i]:starts[i + 1]]`."""
     lists = [list(row) for row in rows]

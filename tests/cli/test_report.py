@@ -77,7 +77,8 @@ def test_the_network_that_a_study_names_is_never_overwritten(netsla_cli, write_s
         sheet.write_row(1, 0, ["a", "b"])
     study = write_study({"network": "links.xlsx"})
     assert (
-        "is the input" in netsla_cli("report", study, "-o", tmp_path / "links.xlsx", status=2).stderr
+        "is the input"
+        in netsla_cli("report", study, "-o", tmp_path / "links.xlsx", status=2).stderr
     )
 
 
