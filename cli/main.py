@@ -12,6 +12,8 @@ from typing import Any
 
 import click
 
+from netsla.cli import interrupts
+
 # A command's module is imported only when it runs, so that each starts quickly.
 COMMANDS = {
     "example": "List the samples, or write one out to start from.",
@@ -56,18 +58,11 @@ class _Commands(click.Group):
 
             click.echo(printable(str(error)), err=True)
             ctx.exit(2)
-        except (KeyboardInterrupt, SystemError) as error:
-            if not _is_interrupt(error):
+        except (KeyboardInterrupt, Exception) as error:
+            if not (isinstance(error, KeyboardInterrupt) or interrupts.pressed.is_set()):
                 raise
             click.echo("\nStopped.", err=True)
             ctx.exit(130)
-
-
-def _is_interrupt(error: BaseException | None) -> bool:
-    """Ctrl-C during a compiled kernel comes out as the cause of a SystemError."""
-    while isinstance(error, SystemError):
-        error = error.__cause__
-    return isinstance(error, KeyboardInterrupt)
 
 
 class _Notices(logging.Handler):
@@ -98,4 +93,5 @@ def run() -> None:
     log = logging.getLogger("netsla")
     log.setLevel(logging.INFO)
     log.addHandler(_Notices())
+    interrupts.watch()
     main(prog_name="netsla")

@@ -1,6 +1,7 @@
 """In a terminal a long run shows a progress bar, and Ctrl-C ends it cleanly."""
 
 import os
+import re
 import sys
 from contextlib import suppress
 
@@ -14,14 +15,14 @@ pty = pytest.importorskip("pty")
 @pytest.mark.parametrize("jobs", ["1", "2"])
 def test_ctrl_c(tmp_path, jobs):
     path = tmp_path / "grid.graphml"
-    nx.write_graphml(nx.convert_node_labels_to_integers(nx.grid_2d_graph(10, 10)), path)
+    nx.write_graphml(nx.convert_node_labels_to_integers(nx.grid_2d_graph(5, 20)), path)
     arguments = ["analyse", path, "--all-pairs", "--jobs", jobs, "-o", tmp_path / "pairs.csv"]
     child, terminal = pty.fork()
     if not child:
         environment = {**os.environ, "TERM": "xterm", "COLUMNS": "80"}
         os.execve(sys.executable, [sys.executable, "-m", "netsla", *arguments], environment)
     shown = b""
-    while b"/4950" not in shown:
+    while not re.search(rb"\d\d/4950", shown):
         shown += os.read(terminal, 4096)
     os.write(terminal, b"\x03")
     with suppress(OSError):  # which comes once the command and all its workers are gone
