@@ -6,6 +6,7 @@ import math
 import os
 from array import array
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
 from functools import cache, lru_cache
@@ -38,6 +39,8 @@ _UNSTATED = frozenset(("", "-", "–", "—", "n/a", "na", "null", "none"))
 _OPEN = _UNSTATED | {"open", "ongoing"}
 _YES = frozenset(("yes", "y", "true", "1", "x", "planned", "scheduled", "да"))
 _NO = _UNSTATED | {"no", "n", "false", "0", "unplanned", "unscheduled", "нет"}
+_SAME_DAY = "the end is the start, so the record counts for nothing. Give the times of day."
+_AT_ODDS = "the duration does not fit the start and end, which are what counts. Correct one."
 _Cell = Callable[[list[str]], str]
 
 
@@ -94,6 +97,7 @@ class _Reader:
         self._zones = {side: self._zone_of(side) for side in ("start", "end")}
         self._seen = {"local": 0, "offset": 0}
         self._twice: list[int] = []
+        self._doubted: dict[str, list[int]] = {}
         self._seconds = lru_cache(maxsize=100_000)(self._duration_seconds)
         self._degradation = cache(self._fraction)
 
@@ -163,7 +167,7 @@ class _Reader:
             degradation,
             planned > 0,
             (*self._stamps.assumptions, *self._zone_assumptions()),
-            (*self._table.warnings, *self._zone_warnings()),
+            (*self._table.warnings, *self._zone_warnings(), *self._doubts()),
         )
 
     def _record(self, name: str, line: int, cells: list[str]) -> tuple[float, float, float, bool]:
@@ -180,9 +184,23 @@ class _Reader:
                 raise ValueError(
                     f"the end {quoted(ended)} is before the start {quoted(began)}. Correct one."
                 )
+            self._cross_check(end - start, ":" in ended, self._length(cells), line)
         else:
             end = start + self._seconds(self._length(cells))
         return start, end, self._degradation(self._sdf(cells)), _is_planned(self._work(cells))
+
+    def _cross_check(self, seconds: float, has_time: bool, duration: str, line: int) -> None:
+        if not (seconds or has_time):
+            self._doubted.setdefault(_SAME_DAY, []).append(line)
+        elif duration.lower() not in _OPEN:
+            with suppress(ValueError):  # the column is not needed, so it may hold anything
+                if not math.isclose(self._seconds(duration), seconds, rel_tol=0.05, abs_tol=180):
+                    self._doubted.setdefault(_AT_ODDS, []).append(line)
+
+    def _doubts(self) -> Iterator[str]:
+        for doubt, lines in self._doubted.items():
+            others = f" So too in {counted(len(lines) - 1, 'more row')}." * (len(lines) > 1)
+            yield located(Origin(self._table.file, lines[0]), doubt + others)
 
     def _instants(self, side: str, text: str, line: int) -> tuple[float, float]:
         try:

@@ -84,7 +84,7 @@ class Profiles:
         has_parts = "parts" in typed and bool(typed["parts"].value)
         if has_parts:
             defaults = {key: fact for key, fact in defaults.items() if key not in LAW_KEYS}
-        facts = self._supported(lay_over(lay_over(defaults, typed), own))
+        facts = self._supported(lay_over(lay_over(defaults, typed), own), own)
         self.used.update(id(fact) for key, fact in facts.items() if key not in own)
         unshared = tuple(key for key in own if key in UNSHARED_KEYS)
         profile = Profile(_values(facts), frozenset(own) - {"kind"}, unshared)
@@ -98,13 +98,13 @@ class Profiles:
             profile.assumptions += (RESTORATION,)
         return profile
 
-    def _supported(self, facts: dict[str, Fact]) -> dict[str, Fact]:
+    def _supported(self, facts: dict[str, Fact], own: Facts = NOTHING) -> dict[str, Fact]:
+        """A tier's terms win, except over an element's own where it did not name the tier."""
         tiers = self.draft.sections["support"]
         tier = tiers.get(facts["support"].value) if "support" in facts else None
-        if tier is not None:
-            facts.update(
-                {key: tier.facts[key] for key in ("mttr", "repair_cost") if key in tier.facts}
-            )
+        for key in ("mttr", "repair_cost"):
+            if tier and key in tier.facts and (key not in own or "support" in own):
+                facts[key] = tier.facts[key]
         return facts
 
     def _part(self, equipment: str, whole: Facts) -> Profile:

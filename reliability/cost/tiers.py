@@ -73,7 +73,7 @@ def compare_tiers(
         under_it = [results[at + 1] for results, _ in solved]
         outcomes.append(_outcome(name, ledger_of(inventory, downtime), under_it))
         warnings += downtime.warnings
-        warnings += _unreached_parts([studies[at].elements[e.name] for e in units], tiers[name])
+        warnings += _unreached([studies[at].elements[e.name] for e in units], tiers[name])
     return TierComparison(
         outcomes[0], tuple(outcomes[1:]), len(units), not named, tuple(dict.fromkeys(warnings))
     )
@@ -116,15 +116,17 @@ def _supported(nodes: list[Element], tier: str) -> dict[str, Any]:
     return {"nodes": {node.name: {"support": tier} for node in nodes}}
 
 
-def _unreached_parts(units: list[Element], tier: SupportTier) -> list[str]:
-    """A part that states its own mttr keeps it, which a buyer of support may not expect."""
+def _unreached(units: list[Element], tier: SupportTier) -> list[str]:
+    """A unit or a part that states its own mttr keeps it, which a buyer may not expect."""
     parts = [part for unit in units for group in unit.parts for part in group.units]
     for part in parts:
         parts += [inner for group in part.parts for inner in group.units]
-    kept = {part.name for part in parts if part.law and part.law.mttr_hours != tier.mttr_hours}
-    if tier.mttr_hours is None or not kept:
-        return []
-    return [
-        f"a support tier does not change the mttr of {counted(len(kept), 'part')} whose type "
-        "states its own. Take that mttr out, or give the type a `support`."
-    ]
+    warnings = []
+    for noun, elements, where in (("unit", units, "it"), ("part", parts, "the type")):
+        kept = {e.name for e in elements if e.law and e.law.mttr_hours != tier.mttr_hours}
+        if kept and tier.mttr_hours is not None:
+            warnings.append(
+                f"a support tier does not change the mttr of {counted(len(kept), noun)}, where "
+                f"{where} states its own. Take that mttr out, or give {where} a `support`."
+            )
+    return warnings

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
+from contextlib import suppress
 from functools import lru_cache
 from sys import intern
 from typing import Any, NoReturn
@@ -11,11 +12,12 @@ from typing import Any, NoReturn
 from lxml import etree
 
 from netsla.topology import limits
-from netsla.topology.attributes import BY_SCOPE
+from netsla.topology.attributes import BY_SCOPE, RIVALS
 from netsla.topology.errors import Origin
 from netsla.topology.findings import Findings, quoted
 from netsla.topology.formats.records import Network, Record, check_count
 from netsla.topology.formats.text import decode, refusal
+from netsla.topology.keys import find_key
 
 _DECLARATION = re.compile(r"\s*<\?xml[^>]{0,200}\?>")
 _ENCODING = re.compile(rb"""\s{0,200}<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.:-]{1,40})["']""")
@@ -212,9 +214,12 @@ class _Reader:
         return others
 
     def _fill_defaults(self, record: Record, scope: str) -> None:
-        for name, text in self.defaults[scope].items():
-            if not record.fields.get(name, "").strip():
-                record.fields[name] = text
+        """A key's default gives way to a rival that the element states, such as another law."""
+        defaults, fields = self.defaults[scope], record.fields
+        stated = {_rivalry(name) for name, text in fields.items() if defaults and text.strip()}
+        for name, text in defaults.items():
+            if _rivalry(name) not in stated:
+                fields[name] = text
 
     def _repeated(self, record: Record, name: str, text: str, child: Any) -> None:
         if not record.fields[name].strip():
@@ -285,3 +290,12 @@ class _Reader:
         self._fill_defaults(self.network.graph, "graph")
         self.network.leave_out_groups(self.groups, self.findings)
         return self.network
+
+
+@lru_cache(maxsize=4096)
+def _rivalry(written: str) -> Hashable:
+    """The same for attributes of which an element uses only one."""
+    with suppress(ValueError):
+        if key := find_key("link", written):
+            return next((group for group in RIVALS if key.name in group), written)
+    return written

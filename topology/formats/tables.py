@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from netsla.topology import values
 from netsla.topology.errors import InputError, Origin
-from netsla.topology.findings import Findings, listed, quoted
+from netsla.topology.findings import Findings, listed, nearest, quoted
 from netsla.topology.formats import decimals
 from netsla.topology.formats.sheets import Sheet, read_sheets
 from netsla.topology.formats.text import read_bytes, refusal, unpack
@@ -200,12 +200,25 @@ def read_table(
     if others:
         skipped = listed([quoted(other.sheet.name) for other in others])
         findings.warn(Origin(table.file), f"only this sheet is read, and not {skipped}.")
+    _warn_of_near_misses(table, names)
     table.numeric = {
         column.position: name in fractions
         for name, column in table.columns.items()
         if name in numbers or name in fractions
     }
     return table
+
+
+def _warn_of_near_misses(table: Table, names: Mapping[str, Sequence[str]]) -> None:
+    used = {column.position for column in table.columns.values()}
+    absent = {fold(h): n for n in names if n not in table.columns for h in (n, *names[n])}
+    for position, header in enumerate(table.headers):
+        if position not in used and (near := nearest(fold(header), absent, cutoff=0.8)):
+            table.findings.warn(
+                Origin(table.file, table.header_line),
+                f"the column {quoted(header)} is not read. If it means {absent[near]}, rename it "
+                f"or give --map {quoted(f'{header}={absent[near]}')}.",
+            )
 
 
 def _renamer(mapping: Sequence[str], names: Collection[str]) -> Callable[[str], str]:
