@@ -92,16 +92,19 @@ def analyse_services(
 
 
 def _solve(engine: Engine, service: Service) -> tuple[ServiceResult, list[str]]:
-    elements = engine.study.elements
-    used = [name for name in engine.components(service) if elements[name].assumptions]
-    return engine.result(service), used
+    return engine.result(service), engine.elements_behind(service)
 
 
 def assumptions_behind(
     study: Study, services: Iterable[Service], components: Iterable[str]
 ) -> tuple[str, ...]:
     """The built-in values and assumed units that some services and their components used."""
+    services = list(services)
     elements = [study.elements[name] for name in dict.fromkeys(components)]
-    return tuple(
-        dict.fromkeys([*study.assumptions, *summarise_assumptions([*services, *elements])])
-    )
+    hubs = [
+        f"service {each.name} is routed from its first end, {study.title(each.ends[0])}"
+        for each in services
+        if len(each.ends) > 2 and not each.routes and each.protection != "restoration"
+    ]
+    summary = summarise_assumptions([*services, *elements])
+    return tuple(dict.fromkeys([*study.assumptions, *summary, *hubs]))

@@ -91,6 +91,14 @@ class Engine:
         diagrams = [structure.diagram, *(each.diagram for each in structure.wavelengths)]
         return list(dict.fromkeys(name for each in diagrams for name in component_names(each)))
 
+    def elements_behind(self, service: Service) -> list[str]:
+        """Its components, and the links that cannot fail but whose kind or routing was assumed."""
+        names = self.components(service)
+        if service.kind == "vlan":
+            links = (self.study.links.get(name) for name in self.builder.elements_used(service))
+            names += [link.name for link in links if link and link.kind in ("lambda", "ethernet")]
+        return [name for name in dict.fromkeys(names) if self.study.elements[name].assumptions]
+
     def result(self, service: Service, with_lambdas: bool = True) -> ServiceResult:
         """A service's figures under the models asked for."""
         return self.solve(service, with_lambdas)[0]

@@ -190,7 +190,7 @@ class _Explainer:
             tuple(importance(engine, evaluations[engine.model], service)),
             self._impact(self._intact, service, weak_points) if self._intact else None,
         )
-        return explanation, (self._intact or engine).components(service)
+        return explanation, (self._intact or engine).elements_behind(service)
 
     def _impact(self, intact: Engine, service: Service, now: list[SinglePoint]) -> WorksImpact:
         builder, structure = self._engine.builder, intact.structure(service, False)

@@ -24,6 +24,10 @@ class Router:
         self._edges = list(edges)
         known = [lengths_km.get(edge.name) for edge in self._edges]
         by_km = None not in known
+        self.unmeasured = [
+            edge.name for edge, km in zip(self._edges, known, strict=True) if km is None
+        ] * any(known)
+        """The links for want of whose length the lengths of the others go unused."""
         self._weight = {
             edge.name: 1 + (round(km * _STEPS_PER_KM) if by_km and km else 0)
             for edge, km in zip(self._edges, known, strict=True)

@@ -23,6 +23,7 @@ from netsla.reliability.layers import UNNAMED, Layers, Plane, overlap
 from netsla.reliability.reducer import Edge, layered_meshes
 from netsla.reliability.routing import Route
 from netsla.reliability.simplify import simplify
+from netsla.topology.findings import listed
 from netsla.topology.model import Element, PartGroup, Service
 from netsla.topology.study import Study
 
@@ -243,6 +244,13 @@ class Builder:
             warnings.append(
                 f"service {service.name}: no path joins {ends}, so its availability is 0."
             )
+        planes = [self.layers.plane(service)] * _is_routed(service)
+        for plane in planes + [self.layers.primary] * any(map(_is_routed, lambdas)):
+            if missing := [self._study.title(name) for name in plane.router.unmeasured]:
+                warnings.append(
+                    f"routes are chosen by hops and not by km, as {listed(missing)} "
+                    f"{'has' if len(missing) == 1 else 'have'} no length."
+                )
         for group in groups or ():
             warnings += self.protection_warnings(f"service {service.name}", service, group)
         for link in lambdas:
@@ -269,6 +277,11 @@ class Builder:
         if risks:
             warnings.append(f"{who}: {both} share the risk {', '.join(risks)}.")
         return warnings
+
+
+def _is_routed(owner: Service | Element) -> bool:
+    """Whether its routes are fixed, and left for netsla to find."""
+    return not owner.routes and owner.protection != "restoration"
 
 
 def _any_route(routes: Iterable[Route], block_of: Callable[[str], Block]) -> Block:

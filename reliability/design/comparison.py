@@ -17,7 +17,7 @@ from netsla.reliability.design.outcomes import (
     saving,
     solve_all,
 )
-from netsla.reliability.design.variants import Variant, counterpart, option_variant
+from netsla.reliability.design.variants import Variant, counterpart, doubts, option_variant
 from netsla.reliability.results import ServiceResult, Settings
 from netsla.reliability.runner import Runner
 from netsla.topology import InputError, Model, Problem, Service, Study
@@ -286,6 +286,7 @@ def _warnings(alternatives: Sequence[Alternative], money: Sequence[Money]) -> tu
     for each, its_money in zip(alternatives, money, strict=True):
         own = [*each.study.warnings, *(w for s in each.services for w in s.result.warnings)]
         own += [*its_money.warnings, *(w for c in its_money.credits.values() for w in c.warnings)]
+        own += doubts(alternatives[0].study, each.study)
         if each.dropped:
             own.append(f"it lacks {', '.join(each.dropped)}, counted as neither gain nor loss.")
         prefix = "" if each is alternatives[0] else f"{each.name}: "

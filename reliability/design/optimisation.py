@@ -86,9 +86,15 @@ def optimise_options(
     variant = Variant("chosen", study.with_options(chosen), choices.price(chosen))
     compared = compare_variants(study, [variant], services, settings, runner, credits=False)
     engine = Engine(variant.study, replace(settings, model=compared.model))
-    results = [change.result for change in compared.options[1].services if change.before]
+    changes = compared.options[1].services
+    results = [change.result for change in changes]
     caps = tuple(_cap(engine, result) for result in results if result.meets_target is False)
     doubt = [] if optimal else [_why_unproven(search, search_seconds)]
+    if added := [c.result.name for c in changes if not c.before and c.result.meets_target is False]:
+        doubt.append(
+            f"the search aims at the study's own services, not at those that options add: "
+            f"{', '.join(added)}. State them in the study to have their targets met."
+        )
     return Optimum(
         chosen,
         choices.price(chosen),

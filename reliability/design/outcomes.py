@@ -25,6 +25,8 @@ class Outcome:
     single_points: tuple[str, ...]
     """Likeliest first."""
     components: tuple[str, ...]
+    assumed: tuple[str, ...] = ()
+    """The elements behind it that took a built-in value."""
 
 
 def solve_all(
@@ -60,7 +62,7 @@ def saving(before: Figure, after: Figure) -> tuple[float, tuple[float, float]]:
 
 def assumed(study: Study, outcomes: Sequence[Outcome]) -> tuple[str, ...]:
     """The built-in values behind some outcomes of one study."""
-    used = (name for outcome in outcomes for name in outcome.components)
+    used = (name for outcome in outcomes for name in outcome.assumed)
     return assumptions_behind(study, [outcome.result.service for outcome in outcomes], used)
 
 
@@ -104,4 +106,5 @@ class _Solver:
             points = tuple(cut.components[0] for cut in cut_sets(engine, service, 1))
             used = tuple(engine.components(service))
             outcome = self._known[key] = Outcome(engine.result(service), points, used)
-        return replace(outcome, result=replace(outcome.result, service=service))
+        result = replace(outcome.result, service=service)
+        return replace(outcome, result=result, assumed=tuple(engine.elements_behind(service)))

@@ -10,6 +10,7 @@ from typing import Any
 from netsla.reliability.blocks import Block, Component, KofN, Mesh
 from netsla.reliability.engine import Engine
 from netsla.topology import Element, InputError, Option, Problem, Service, Study
+from netsla.topology.findings import listed
 
 Changes = Mapping[str, Any]
 """Plain data with the keys of an option."""
@@ -90,6 +91,31 @@ def with_parts(element: Element) -> list[Element]:
     """An element and every unit inside it."""
     units = (unit for group in element.parts for unit in group.units)
     return [element, *(inner for unit in units for inner in with_parts(unit))]
+
+
+def doubts(study: Study, variant: Study) -> list[str]:
+    """What the options laid over a study change, and its price or verdicts do not show."""
+    warnings = []
+    for name in variant.applied[len(study.applied) :]:
+        option = variant.options[name]
+        if "model" in option.changes and variant.model != study.model:
+            warnings.append(f"its model is not used: all are judged by {study.model}.")
+        if option.price:
+            continue
+        alone, replaced = study.with_options([name]), _removed(study, option.changes)
+        dearer = [
+            element.title
+            for key, element in study.elements.items()
+            if key in alone.elements
+            and key not in replaced
+            and element_price(alone.elements[key]) > element_price(element)
+        ]
+        if dearer and not any(study.options[other].price for other in option.requires):
+            warnings.append(
+                f"option {name} makes {listed(dearer)} dearer, but only what an option adds is "
+                "priced. Give it a `price`."
+            )
+    return warnings
 
 
 def _added(before: Study, after: Study, changes: Changes) -> list[Element]:

@@ -11,6 +11,7 @@ from typing import Protocol
 
 from netsla.reliability.analysis import assumptions_behind
 from netsla.reliability.engine import Engine
+from netsla.reliability.laws import can_fail
 from netsla.reliability.results import Figure, ServiceResult, Settings
 from netsla.reliability.runner import Runner
 from netsla.reliability.sla.contract import allowed_hours
@@ -110,7 +111,8 @@ def assess_services(
     risks = tuple(risk for risk, _ in done)
     warnings = (warning for risk in risks for warning in risk.warnings)
     used = dict.fromkeys(name for _, names in done for name in names)
-    unstated = sum("repair" not in study.elements[name].values for name in used)
+    failing = [study.elements[name] for name in used if can_fail(study.elements[name].law)]
+    unstated = sum("repair" not in element.values for element in failing)
     repairs = [f"exponential repair times for {counted(unstated, 'component')}"] * bool(unstated)
     return Assessment(
         risks,
@@ -174,7 +176,7 @@ class _Assessor:
             _through(curve, chances),
         )
         risk = replace(risk, warnings=(*result.warnings, *_warnings(risk)))
-        return risk, self._engine.components(service)
+        return risk, self._engine.components(service) + self._engine.elements_behind(service)
 
     def _downtime(self, service: Service, figure: Figure, limits: list[float]) -> _Downtime:
         engine, window = self._engine, WINDOW_HOURS[service.window]

@@ -133,3 +133,16 @@ def test_tables_fit_80_columns(netsla_cli, command):
     lines = netsla_cli(command, fixtures.path("national")).stdout.splitlines()
     assert max(map(len, lines)) <= 80
     assert not any(line.endswith("…") and "×" not in line for line in lines)
+
+
+def test_assumed_routing_and_kinds_are_listed(netsla_json, write_study):
+    study = write_study("""
+        nodes: {A: {}, B: {}, X: {host: A, kind: switch}, Y: {host: B, kind: switch},
+                Z: {kind: switch}}
+        links: {f: {ends: [A, B]}, w: {ends: [X, Y], kind: lambda}, e: {ends: [Y, Z]}}
+        services: {s: {ends: [X, Y, Z], protection: none}}
+    """)
+    assumed = "\n".join(netsla_json("analyse", study)["assumptions"])
+    assert "restoration over any path for 1 lambda" in assumed
+    assert "kind ethernet, which never fails" in assumed
+    assert "service s is routed from its first end, X" in assumed

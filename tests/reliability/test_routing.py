@@ -65,6 +65,8 @@ def test_hops_count_where_a_length_is_missing():
     by_hops = netsla.analyse(study("S-A:1", "A-T", "S-T:9", s=service))
     assert by_km["s"].figure.availability == pytest.approx(0.81)
     assert by_hops["s"].figure.availability == pytest.approx(0.9)
+    assert not by_km.warnings
+    assert by_hops.warnings == ("routes are chosen by hops and not by km, as A-T has no length.",)
 
 
 def test_warns_of_a_pair_that_is_not_diverse():
