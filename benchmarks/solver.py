@@ -8,7 +8,7 @@ its value is checked against a second netsla run in which no node fails.
 import json
 import math
 import sys
-import time
+from functools import partial
 from itertools import combinations, islice
 
 import networkx as nx
@@ -106,26 +106,26 @@ def all_pairs():
     from graphillion import GraphSet
 
     import netsla
+    from netsla.reliability.solver.strategy import forget_solvers
 
     graph = network("sndlib/germany50")
-    began = time.perf_counter()
-    GraphSet.set_universe(list(graph.edges))
-    for ends in islice(combinations(graph, 2), 0, 1200, 24):
-        GraphSet.reliability(dict.fromkeys(graph.edges, LINK), list(ends))
-    peer = time.perf_counter() - began
+
+    def fifty_pairs():
+        GraphSet.set_universe(list(graph.edges))
+        for ends in islice(combinations(graph, 2), 0, 1200, 24):
+            GraphSet.reliability(dict.fromkeys(graph.edges, LINK), list(ends))
+
+    def every_pair(jobs):
+        forget_solvers()
+        return netsla.analyse(with_laws(graph), all_pairs=True, model="repairable", jobs=jobs)
+
+    peer = best_of(3, fifty_pairs)[0]
     yield "Graphillion, 50 pairs", f"{peer:.2f} s", ""
-    stated = with_laws(graph)
-    netsla.analyse(stated, between=[far_pair(graph)])
     for jobs in (1, 2):
-        began = time.perf_counter()
-        results = netsla.analyse(stated, all_pairs=True, model="repairable", jobs=jobs).services
-        seconds = time.perf_counter() - began
-        assert all(result.figure.exact for result in results)
-        yield (
-            f"netsla, {len(results):,} pairs, `--jobs {jobs}`",
-            f"{seconds:.2f} s",
-            f"{seconds / peer:.2f}",
-        )
+        seconds, analysis = best_of(3, partial(every_pair, jobs))
+        assert all(result.figure.exact for result in analysis.services)
+        who = f"netsla, {len(analysis.services):,} pairs, `--jobs {jobs}`"
+        yield who, f"{seconds:.2f} s", f"{seconds / peer:.2f}"
 
 
 def main():

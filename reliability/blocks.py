@@ -148,14 +148,19 @@ def factors(block: Block) -> list[Block]:
     return [factor for inner in block.blocks for factor in factors(inner)]
 
 
+def component_places(block: Block) -> list[str]:
+    """Each component in the block as often as it stands there, in the diagram's order."""
+    if type(block) is Component:
+        return [block.name]
+    names = []
+    for inner in block.blocks:
+        if type(inner) is Component:
+            names.append(inner.name)
+        else:
+            names += component_places(inner)
+    return names
+
+
 def component_names(block: Block) -> list[str]:
     """Each component in the block once, in the diagram's order."""
-    names: dict[str, None] = {}
-    stack = [block]
-    while stack:
-        top = stack.pop()
-        if type(top) is Component:
-            names[top.name] = None
-        else:
-            stack += reversed(top.blocks)
-    return list(names)
+    return list(dict.fromkeys(component_places(block)))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 _ROUNDING = 1e-12  # relative; more than a sweep's rounding error, so that bounds stay certain
 _SEARCH_SHARE = 0.8  # of the time; the rest is for a sample if the bounds stay wide
 _ROUNDS = 6
+_SOLVED = (Mesh, Shared)  # by a decision diagram
 
 
 class Value(NamedTuple):
@@ -32,6 +34,11 @@ class Value(NamedTuple):
     def exact(self) -> bool:
         """Whether nothing was left out."""
         return self.least == self.most
+
+
+@lru_cache(maxsize=4096)  # many components have the same law
+def _exactly(odds: Odds) -> Value:
+    return Value(odds.down, odds.up, odds.down, odds.down)
 
 
 class Evaluation:
@@ -52,11 +59,10 @@ class Evaluation:
         """The value of a block, by default of the whole diagram."""
         block = block or self.root
         if type(block) is Component:
-            down, up = self._odds_of(block.name)
-            return Value(down, up, down, down)
+            return _exactly(self._odds_of(block.name))
         if block not in self._values:
             inside = self._inside(block)
-            if isinstance(block, Mesh | Shared):
+            if isinstance(block, _SOLVED):
                 self._values[block] = self._solve(block, inside)
             else:
                 self._values[block] = _combine(block, inside)
@@ -130,7 +136,7 @@ class Evaluation:
         """The blocks whose solutions dropped mass or are stale, inner first, with importance."""
         weights: dict[Mesh | Shared, float] = {}
         for block, weight in reversed(list(self._weights())):
-            if isinstance(block, Mesh | Shared):
+            if isinstance(block, _SOLVED):
                 solved_at, solution = self._solved[block]
                 if solution.dropped or solved_at != self._inside(block):
                     weights[block] = weights.get(block, 0.0) + weight
@@ -151,8 +157,8 @@ class Evaluation:
         while stack:
             block, weight = top = stack.pop()
             yield top
-            if inside := _independent_blocks(block):
-                if isinstance(block, Mesh | Shared):
+            if block.blocks and (inside := _independent_blocks(block)):
+                if isinstance(block, _SOLVED):
                     slopes = self._solved[block][1].birnbaum.tolist()
                 else:
                     slopes = _slopes(block, [self.value(inner) for inner in inside])
@@ -160,7 +166,7 @@ class Evaluation:
 
 
 def _independent_blocks(block: Block) -> Sequence[Block]:
-    return flattened(block).variables if isinstance(block, Mesh | Shared) else block.blocks
+    return flattened(block).variables if isinstance(block, _SOLVED) else block.blocks
 
 
 def _vectors(

@@ -116,7 +116,9 @@ class _Span:
         self.name = name  # of the link, or of the node in the middle
         self.start = start  # the node at the outer end of the first half
         self.halves = halves
-        self.depth: int = max([half.depth + (half.kind != kind) for half in halves], default=0)
+        self.depth: int = 0
+        for half in halves:
+            self.depth = max(self.depth, half.depth + (half.kind != kind))
 
     def block(self, start: str, block_of: BlockOf) -> Block:
         """The span as a block, read from one of its ends."""

@@ -11,12 +11,11 @@ from netsla.reliability.blocks import (
     WORKING,
     Atom,
     Block,
-    Component,
     Mesh,
     Parallel,
     Series,
     Shared,
-    component_names,
+    component_places,
     factors,
     parallel,
     series,
@@ -31,15 +30,12 @@ def simplify(block: Block) -> Block:
     Repeats are dropped, a component that all branches need is pulled out in front of them, and
     what still overlaps is marked for the solver.
     """
-    if len(component_names(block)) == _component_count(block):  # quicker than `has_repeats`
+    names = component_places(block)
+    if len(names) == len(set(names)):  # quicker than `has_repeats`
         return block
     block = _given(block, frozenset())
     needed = frozenset(factor.name for factor in factors(block) if isinstance(factor, Atom))
     return separate(_given_in_layers(block, needed))
-
-
-def _component_count(block: Block) -> int:
-    return 1 if type(block) is Component else sum(map(_component_count, block.blocks))
 
 
 def separate(block: Block) -> Block:

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from rich.console import RenderableType
 
 SCHEMA = 1
+_LONG_LIST = 100
+_compact = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 Json = dict[str, Any]
 Rows = Iterable[Sequence[str | float | bool | None]]
 """A header, then the data."""
@@ -36,13 +38,21 @@ class View:
             "assumptions": list(self.assumptions),
             "warnings": list(self.warnings),
         }
-        return json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+        fields = (f"  {_compact(key)}: {_field(value)}" for key, value in document.items())
+        return "{\n" + ",\n".join(fields) + "\n}\n"
 
     def as_csv(self) -> str:
         """The CSV table, with numbers in full precision."""
         text = io.StringIO()
         csv.writer(text, lineterminator="\n").writerows(map(_csv_cell, row) for row in self.rows())
         return text.getvalue()
+
+
+def _field(value: object) -> str:
+    """Indented, but a long list has an item a line: that is shorter, and several times quicker."""
+    if isinstance(value, list | tuple) and len(value) > _LONG_LIST:
+        return "[\n    " + ",\n    ".join(map(_compact, value)) + "\n  ]"
+    return json.dumps(value, indent=2, ensure_ascii=False, allow_nan=False).replace("\n", "\n  ")
 
 
 def _csv_cell(value: str | float | bool | None) -> str | float | None:

@@ -36,9 +36,9 @@ def _evaluate(
         here, below = FIRST * (level + 1), starts[level + 1] + FIRST * (level + 1)
         if_down, if_up = down[variables[level]], up[variables[level]]
         for state in range(starts[level], starts[level + 1]):
-            mass = values[here + state]
-            values[below + arcs[state, 0]] += mass * if_down
-            values[below + arcs[state, 1]] += mass * if_up
+            mass = values[np.uint64(here + state)]
+            values[np.uint64(below + arcs[state, 0])] += mass * if_down
+            values[np.uint64(below + arcs[state, 1])] += mass * if_up
         failed += values[below + FAILED]
         works += values[below + WORKS]
     # On the way back, each state's mass gives way to its probability of failing.
@@ -50,8 +50,11 @@ def _evaluate(
             values[below + sink] = sink == FAILED
         importance = 0.0
         for state in range(starts[level], starts[level + 1]):
-            low, high = values[below + arcs[state, 0]], values[below + arcs[state, 1]]
-            importance += values[here + state] * (low - high)
-            values[here + state] = low * if_down + high * if_up
+            low, high = (
+                values[np.uint64(below + arcs[state, 0])],
+                values[np.uint64(below + arcs[state, 1])],
+            )
+            importance += values[np.uint64(here + state)] * (low - high)
+            values[np.uint64(here + state)] = low * if_down + high * if_up
         birnbaum[variables[level]] += importance
     return failed, works, birnbaum

@@ -121,6 +121,7 @@ class LayeredProgram:
             [variable if variable < problem.variables else CERTAIN for variable in variables],
             np.int32,
         )
+        self.may_repeat = [True] * len(variables)
         self._lay_out(problem, levels, len(variables) - 1)
 
     def _lay_out(self, problem: Problem, levels: list[list[int]], end: int) -> None:

@@ -44,7 +44,9 @@ class PlainProgram:
         earlier: list[list[tuple[int, int]]] = [[] for _ in order]
         last_neighbour = list(range(len(order)))
         for a, b, guard, _ in problem.links:
-            first, second = sorted((place[a], place[b]))
+            first, second = place[a], place[b]
+            if first > second:
+                first, second = second, first
             earlier[second].append((first, guard[0] if guard else CERTAIN))
             last_neighbour[first] = max(last_neighbour[first], second)
         steps = []  # node, other node or -1, variable
@@ -56,6 +58,10 @@ class PlainProgram:
         self.variables = np.array([variable for _, _, variable in steps], np.int32)
         self._rows, self.slots = _assign_slots(steps, {place[t] for t in problem.terminals})
         self._leaving = _leaving_times(self._rows, min(self.slots, MAX_SLOTS))
+        # A node that stays in the frontier only adds a byte to states that differ already.
+        self.may_repeat: list[bool] = (
+            (self._rows[:, 0] == _LINK) | (self._rows[:, 5] >= 0)
+        ).tolist()
         self.words = (self.slots + 7) // 8
         self.nanoseconds_per_state = 20 + 10 * self.words
 
@@ -70,7 +76,8 @@ def _assign_slots(steps: list[tuple[int, int, int]], terminals: set[int]) -> tup
         leaves[other], leaves[node] = 2 * level, 2 * level + 1
     slot: dict[int, int] = {}
     free: list[int] = []
-    slots, last_terminal, rows = 0, max(terminals), []
+    rows: list[int] = []
+    slots, last_terminal = 0, max(terminals)
     for level, (node, other, variable) in enumerate(steps):
         if other < 0:
             slot[node] = free.pop() if free else slots
@@ -78,10 +85,13 @@ def _assign_slots(steps: list[tuple[int, int, int]], terminals: set[int]) -> tup
             step = (_NODE, slot[node], int(node in terminals), leaves[node])
         else:
             step = (_LINK, slot[other], slot[node], 0)
-        gone = [slot[n] if n >= 0 and leaves[n] // 2 == level else -1 for n in (other, node)]
-        free += [place for place in gone if place >= 0]
-        rows.append((*step, *gone, variable == CERTAIN, node >= last_terminal))
-    return np.array(rows, np.int32), slots
+        gone_first = gone_second = -1
+        if other >= 0 and leaves[other] == 2 * level:
+            free.append(gone_first := slot[other])
+        if leaves[node] == 2 * level + 1:
+            free.append(gone_second := slot[node])
+        rows += (*step, gone_first, gone_second, variable == CERTAIN, node >= last_terminal)
+    return np.array(rows, np.int32).reshape(len(steps), -1), slots
 
 
 @inlined
@@ -123,7 +133,16 @@ def _leaving_times(rows: Ints, slots: int) -> Ints:
 def _expand(
     states: States, mass: Floats, least: float, rows: Ints, leaving: Ints, level: int
 ) -> tuple[States, Ints]:
-    count, words = states.shape
+    if states.shape[1] == 1:  # the usual case, compiled without the loops over words
+        return _successors(states, 1, mass, least, rows, leaving, level)
+    return _successors(states, states.shape[1], mass, least, rows, leaving, level)
+
+
+@inlined
+def _successors(
+    states: States, words: int, mass: Floats, least: float, rows: Ints, leaving: Ints, level: int
+) -> tuple[States, Ints]:
+    count = len(states)
     kind, first, second = rows[level, 0], rows[level, 1], rows[level, 2]
     gone_first, gone_second = rows[level, 4], rows[level, 5]
     certain, terminals_in = rows[level, 6], rows[level, 7]

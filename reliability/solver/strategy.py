@@ -31,7 +31,7 @@ _STATES_PER_ESTIMATE = 4  # at the least: the estimate counts one level for each
 _FORESIGHT = 0.6  # layered problems have no estimate, but their levels stay wide once they are
 _TRIAL_WIDTH = 200
 _CACHED_STATES = 20_000_000
-_CACHED_PROBLEMS = 512
+_CACHED_PROBLEMS = 256
 _SAMPLES = 16
 _T_95 = 2.131  # Student's t for _SAMPLES − 1 degrees of freedom
 

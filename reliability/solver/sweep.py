@@ -18,6 +18,7 @@ from netsla.reliability.solver.compiled import (
     Floats,
     Ints,
     States,
+    inlined,
     kernel,
 )
 from netsla.reliability.solver.diagram import Diagram
@@ -31,6 +32,8 @@ class Program(Protocol):
     """What a sweep runs: a variable for each level, and the step from one level to the next."""
 
     variables: Ints
+    may_repeat: list[bool]
+    """For each level, whether two of the successors can be equal."""
     words: int
     nanoseconds_per_state: int
 
@@ -56,7 +59,7 @@ class Outcome:
 
 def widest_level(program: Program) -> int:
     """How many states a level may keep within the memory limit, counting two generations."""
-    return _LEVEL_BYTES // (48 * program.words + 88)
+    return _LEVEL_BYTES // (48 * program.words + 128)
 
 
 def sweep(
@@ -86,7 +89,9 @@ def sweep(
             return None
         least = thinning(mass, sinks[DROPPED], left) if thinning else 0.0
         children, arcs = program.expand(level, states, mass, least)
-        states, mass = _merge(children, arcs, mass, downs[variable], ups[variable], sinks)
+        states, mass = _merge(
+            children, program.may_repeat[level], arcs, mass, downs[variable], ups[variable], sinks
+        )
         if total <= MAX_DIAGRAM_STATES:
             levels.append(arcs)
         else:
@@ -146,19 +151,15 @@ def _least_kept(mass: Floats, share: float, width: int) -> float:
     return float(np.full(1, (first + lowest) << 50).view(np.float64)[0])
 
 
-@kernel
-def _merge(
-    children: States, arcs: Ints, mass: Floats, down: float, up: float, sinks: Floats
-) -> tuple[States, Floats]:
-    """Make equal children one, point the arcs at them, and pass the mass on."""
-    count, words = children.shape
+@inlined
+def _make_distinct(children: States, words: int, target: Ints) -> int:
+    """Move the distinct children to the front, note each child's new place, and count them."""
+    count = len(children)
     bits = 2
-    while (1 << bits) < 2 * count:
+    while (1 << bits) < 3 * count:
         bits += 1
-    table = np.zeros(1 << bits, np.int32)
-    target = np.empty(FIRST + count, np.int32)
-    for sink in range(FIRST):
-        target[sink] = sink
+    table = np.zeros(1 << bits, np.uint32)
+    last = np.uint32(len(table) - 1)
     for child in range(count):  # hashed apart from the probes, so that their cache misses overlap
         mixed = np.uint64(0)
         for word in range(words):
@@ -167,23 +168,45 @@ def _merge(
         target[FIRST + child] = (mixed * _MIXER) >> np.uint64(64 - bits)
     distinct = 0
     for child in range(count):
-        place = target[FIRST + child]
+        place = np.uint32(target[FIRST + child])  # unsigned indices need no check for wrapping
         while table[place]:
             same = True
             for word in range(words):
-                same &= children[table[place] - FIRST, word] == children[child, word]
+                same &= children[np.uint32(table[place] - FIRST), word] == children[child, word]
             if same:
                 break
-            place = (place + 1) & (len(table) - 1)
+            place = np.uint32(place + 1) & last
         if not table[place]:
             for word in range(words):
                 children[distinct, word] = children[child, word]
             table[place] = FIRST + distinct
             distinct += 1
         target[FIRST + child] = table[place]
+    return distinct
+
+
+@kernel
+def _merge(
+    children: States,
+    may_repeat: bool,
+    arcs: Ints,
+    mass: Floats,
+    down: float,
+    up: float,
+    sinks: Floats,
+) -> tuple[States, Floats]:
+    """Make equal children one, point the arcs at them, and pass the mass on."""
+    count, words = children.shape
+    target = np.arange(FIRST + count, dtype=np.int32)
+    distinct = count
+    if may_repeat and words == 1:  # the usual case, compiled without the loops over words
+        distinct = _make_distinct(children, 1, target)
+    elif may_repeat:
+        distinct = _make_distinct(children, words, target)
     passed = np.zeros(FIRST + distinct)
     for state in range(len(arcs)):
-        low, high = target[arcs[state, 0]], target[arcs[state, 1]]
+        low = np.uint32(target[np.uint32(arcs[state, 0])])
+        high = np.uint32(target[np.uint32(arcs[state, 1])])
         arcs[state, 0], arcs[state, 1] = low, high
         passed[low] += mass[state] * down
         passed[high] += mass[state] * up

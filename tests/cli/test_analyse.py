@@ -88,6 +88,8 @@ def test_all_pairs_where_no_service_is_stated(netsla_cli, write_study):
 
     assert netsla_cli("analyse", chain(6)).stdout.splitlines()[3].startswith("N0 - N5")
     assert len(netsla_cli("analyse", chain(6), "--format", "csv").stdout.splitlines()) == 16
+    every_pair = netsla_cli("analyse", chain(16), "--format", "json").stdout
+    assert len(json.loads(every_pair)["services"]) == 120
     assert "--all-pairs" in netsla_cli("analyse", chain(101), status=2).stderr
 
 
