@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 import sys
 from contextlib import suppress
 
@@ -19,6 +20,9 @@ def test_ctrl_c(tmp_path, jobs):
     arguments = ["analyse", path, "--all-pairs", "--jobs", jobs, "-o", tmp_path / "pairs.csv"]
     child, terminal = pty.fork()
     if not child:
+        # A test run in the background inherits an ignored SIGINT, which a terminal would not have.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
         environment = {**os.environ, "TERM": "xterm", "COLUMNS": "80"}
         os.execve(sys.executable, [sys.executable, "-m", "netsla", *arguments], environment)
     shown = b""
