@@ -68,10 +68,7 @@ def describe(engine: Engine, evaluations: _Evaluations, term_hours: float) -> Di
     Allowance(engine.settings.time_limit_seconds).tighten(waiting, engine.settings)
 
     def tree(block: Block, source: _Evaluations) -> DiagramBlock:
-        figures = {}
-        for model, evaluation in source.items():
-            down, up, least, most = evaluation.value(block)
-            figures[model] = Figure(up, down, least == most, (least, most))
+        figures = {model: evaluation.value(block).figure for model, evaluation in source.items()}
         if isinstance(block, Shared):
             sources = [alone[inner] for inner in _shown_inside(block)]
             blocks = [tree(next(iter(each.values())).root, each) for each in sources]

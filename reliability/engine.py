@@ -76,14 +76,14 @@ class Engine:
 
     def figure(self, evaluation: Evaluation, model: Model, term_hours: float) -> Figure:
         """What an evaluation found, with outages a year under the repairable model."""
-        down, up, least, most = value = evaluation.value()
+        down, _, least, most = value = evaluation.value()
         outages = interval = None
         if model == "repairable":
             frequency = self.frequency_of(term_hours)
             outages = sum(b * frequency(name) for name, b in evaluation.birnbaum().items()) + 0.0
         if evaluation.margin is not None:
             interval = max(least, down - evaluation.margin), min(most, down + evaluation.margin)
-        return Figure(up, down, value.exact, (least, most), outages, interval)
+        return replace(value.figure, outages_per_year=outages, confidence_interval=interval)
 
     def components(self, service: Service) -> list[str]:
         """The components that a service's figures depend on."""

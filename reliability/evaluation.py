@@ -12,6 +12,7 @@ import numpy as np
 from netsla.reliability.blocks import Block, Component, KofN, Mesh, Parallel, Shared
 from netsla.reliability.flattened import flattened
 from netsla.reliability.laws import Odds
+from netsla.reliability.results import Figure
 
 if TYPE_CHECKING:
     from netsla.reliability.solver.strategy import Solution
@@ -34,6 +35,11 @@ class Value(NamedTuple):
     def exact(self) -> bool:
         """Whether nothing was left out."""
         return self.least == self.most
+
+    @property
+    def figure(self) -> Figure:
+        """The value as a result, without derived figures."""
+        return Figure(self.up, self.down, self.exact, (self.least, self.most))
 
 
 @lru_cache(maxsize=4096)  # many components have the same law

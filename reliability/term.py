@@ -64,7 +64,7 @@ def over_the_term(engine: Engine, result: ServiceResult) -> Term:
         if result.repairable and wears:
             pending["repairable", end] = Evaluation(diagram, _repairable_odds(engine, start, end))
     Allowance(settings.time_limit_seconds).tighten(list(pending.values()), settings)
-    figures = {key: _figure(evaluation) for key, evaluation in pending.items()}
+    figures = {key: evaluation.value().figure for key, evaluation in pending.items()}
     if later := result.ageing:
         for start in times[-2::-1]:
             later = figures["ageing", start] = _no_worse(figures["ageing", start], later)
@@ -88,11 +88,6 @@ def _repairable_odds(engine: Engine, start_hours: float, end_hours: float) -> Ca
         return odds(older, "repairable", end_hours - start_hours)
 
     return odds_of
-
-
-def _figure(evaluation: Evaluation) -> Figure:
-    down, up, least, most = value = evaluation.value()
-    return Figure(up, down, value.exact, (least, most))
 
 
 def _no_worse(earlier: Figure, later: Figure) -> Figure:

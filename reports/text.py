@@ -10,6 +10,8 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from netsla.topology.findings import counted as counted
+
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 Cell = str | Text
 
@@ -60,11 +62,6 @@ def page(*sections: RenderableType | None) -> Group:
         plain(each) if isinstance(each, str) else each for each in sections if each is not None
     ]
     return Group(*[part for section in shown for part in (Text(), section)][1:])
-
-
-def counted(count: int, noun: str) -> str:
-    """A count with its noun: `1 service`, `2 services`."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(names: Sequence[str], most: int = 6) -> str:
